@@ -1,0 +1,1 @@
+"""Synthetic conversations, one per protocol."""

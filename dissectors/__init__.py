@@ -1,0 +1,1 @@
+"""Bytes to meaning: the tables of each reader protocol, and the engine that reads them."""

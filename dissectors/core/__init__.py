@@ -1,0 +1,1 @@
+"""The layout vocabulary, with its decoder, encoder and framer."""

@@ -1,0 +1,1 @@
+"""FEIG CPR74 and its relatives."""

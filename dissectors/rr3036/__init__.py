@@ -1,0 +1,1 @@
+"""The RR3036 family."""

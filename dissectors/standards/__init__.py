@@ -1,0 +1,1 @@
+"""What tags say, written once for every vendor."""

@@ -1,0 +1,1 @@
+"""An analyzer for the line between a host and an RFID reader."""

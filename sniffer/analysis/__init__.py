@@ -1,0 +1,1 @@
+"""What went wrong, and what happened to each tag."""

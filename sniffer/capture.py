@@ -1,0 +1,60 @@
+"""What every tap and every file reader produces: chunks of bytes, with time and direction."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Final, Literal, NamedTuple
+
+from dissectors.core.findings import Finding
+from dissectors.core.line import Line
+
+Direction = Literal["host", "reader", "unknown"]
+
+HOST: Final = "host"
+READER: Final = "reader"
+UNKNOWN: Final = "unknown"
+OPPOSITE: Final[dict[Direction, Direction]] = {HOST: READER, READER: HOST, UNKNOWN: UNKNOWN}
+
+
+class Gap(NamedTuple):
+    """Bytes were lost before the chunk's data. `cause` is a sentence that also names the cure."""
+
+    cause: str
+
+
+class Framed(NamedTuple):
+    """The chunk is exactly one record of an export, so it is not framed again.
+
+    `findings` are those stored with it. The session adds the ones that it cannot work out anew.
+    """
+
+    protocol: str | None = None
+    junk: bool = False
+    inferred: bool = False
+    findings: tuple[Finding, ...] = ()
+
+
+class Chunk(NamedTuple):
+    """One read or one line of a log. Its ends need not be the ends of a frame."""
+
+    time: float | None
+    direction: Direction
+    data: bytes
+    mark: Gap | Framed | None = None
+
+
+@dataclass
+class Capture:
+    """A stream of chunks in the order of their arrival, and what its source knows about them."""
+
+    chunks: Iterator[Chunk]
+    name: str = ""
+    format: str = ""
+    # False where the source tells two sides apart but does not say which one is the host.
+    sides_known: bool = True
+    # By how many seconds a time stamp may miss the byte's time on the wire. None if unknown.
+    clock_error: float | None = None
+    line: Line | None = None
+    # Sentences for the user. A reader may append while its chunks are consumed.
+    warnings: list[str] = field(default_factory=list)
+    # The share of the input that has been read, from 0 to 1, where the size is known.
+    progress: Callable[[], float] | None = None

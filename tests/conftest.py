@@ -1,0 +1,33 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def skip_outside_ci(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of manuals, outside traffic and samples beside the checkout."""
+    if not SHARED.is_dir():
+        skip_outside_ci("../shared is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Looks up the path of an outside program that a test drives."""
+    return lambda name: shutil.which(name) or skip_outside_ci(f"{name} is not installed")
