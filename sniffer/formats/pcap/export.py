@@ -1,0 +1,168 @@
+"""Exports: one annotated packet per record, with link type 252 (Wireshark's Exported PDU).
+
+docs/files.md defines the format. All that is read back stands in the packet's own tags, because
+editcap and mergecap drop comments and flags when they write classic pcap. The comments are for people.
+"""
+
+import json
+import math
+import struct
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import BinaryIO, Final
+
+from dissectors.core.findings import RANK, Finding
+from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk, Direction, Framed, Gap
+from sniffer.errors import SnifferError
+from sniffer.formats.pcap import blocks
+from sniffer.formats.pcap.container import Packet, snap_cause
+
+LINK_TYPE: Final = 252
+VERSION: Final = 1
+
+_END, _DISSECTOR, _PROTOCOL_COLUMN, _DIRECTION, _INFO_COLUMN = 0, 12, 33, 35, 36
+# Our own tags, far from Wireshark's.
+_RECORD, _TIME = 0x5253, 0x5254
+
+_LONGEST_TAG = 65_532
+_LONGEST_INFO = 4096
+_P2P: dict[Direction, bytes] = {HOST: bytes(4), READER: b"\0\0\0\1", UNKNOWN: b"\xff" * 4}
+_SENDERS = {value: direction for direction, value in _P2P.items()}
+_FLAGS: dict[Direction, bytes] = {
+    HOST: blocks.option(blocks.PACKET_FLAGS, struct.pack("<I", blocks.OUTBOUND)),
+    READER: blocks.option(blocks.PACKET_FLAGS, struct.pack("<I", blocks.INBOUND)),
+    UNKNOWN: b"",
+}
+_TAG_HEAD = struct.Struct(">HH")
+_SECONDS = struct.Struct(">d")
+_END_TAG = _TAG_HEAD.pack(_END, 0)
+
+
+class ExportWriter:
+    def __init__(self, stream: BinaryIO, *, classic: bool = False) -> None:
+        self._stream = stream
+        self._classic = classic
+        application = f"rfid-sniffer, export format {VERSION}"
+        stream.write(
+            blocks.classic_header(LINK_TYPE) if classic else blocks.pcapng_header(LINK_TYPE, application)
+        )
+        stream.flush()
+
+    def write(
+        self, time: float | None, direction: Direction, raw: bytes, summary: str, framed: Framed
+    ) -> None:
+        stamp = blocks.stamp_of(time)
+        tags, finding_comments = _annotations(direction, framed)
+        if time != stamp / blocks.MICROSECONDS:
+            tags += _tag(_TIME, _SECONDS.pack(math.nan if time is None else time))
+        tags += _tag(_INFO_COLUMN, summary[:_LONGEST_INFO].encode(errors="replace")) + _END_TAG
+        comments = blocks.text_option(blocks.COMMENT, summary) if summary else b""
+        # Only junk can outgrow a packet, and junk loses nothing by being split.
+        room = max(blocks.SNAP_LENGTH - len(tags), _LONGEST_TAG)
+        for start in range(0, len(raw) or 1, room):
+            data = tags + raw[start : start + room]
+            if self._classic:
+                self._stream.write(blocks.classic_packet(stamp, data))
+            else:
+                self._stream.write(
+                    blocks.pcapng_packet(stamp, data, comments + finding_comments + _FLAGS[direction])
+                )
+
+    def flush(self) -> None:
+        self._stream.flush()
+
+
+def _tag(code: int, value: bytes) -> bytes:
+    value = blocks.padded(value)
+    return _TAG_HEAD.pack(code, len(value)) + value
+
+
+@lru_cache(maxsize=1024)
+def _annotations(direction: Direction, framed: Framed) -> tuple[bytes, bytes]:
+    """The tags and the comments that many records have in common."""
+    stored = {key: value for key, value in framed._asdict().items() if value}
+    record = json.dumps({"v": VERSION, **stored}, separators=(",", ":")).encode()
+    dissector = "data" if framed.junk or not framed.protocol else framed.protocol
+    column = "Junk" if framed.junk else (framed.protocol or "serial").upper()
+    tags = [
+        _tag(_DISSECTOR, dissector.encode()),
+        _tag(_PROTOCOL_COLUMN, column.encode()),
+        _tag(_DIRECTION, _P2P[direction]),
+        *(_tag(_RECORD, record[at : at + _LONGEST_TAG]) for at in range(0, len(record), _LONGEST_TAG)),
+    ]
+    comments = (f"{severity.capitalize()} ({code}): {message}" for code, severity, message in framed.findings)
+    return b"".join(tags), b"".join(blocks.text_option(blocks.COMMENT, comment) for comment in comments)
+
+
+def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
+    """A chunk for each packet of ours. Other packets are counted in a warning."""
+    read = skipped = 0
+    for _, time, data, missing, _ in packets:
+        tags, start = _split_tags(data)
+        framed = _framed(tags[_RECORD]) if _RECORD in tags else None
+        direction = _SENDERS.get(tags.get(_DIRECTION, b""), UNKNOWN)
+        if framed is None and missing <= 0:
+            skipped += 1
+            continue
+        read += 1
+        if _TIME in tags:
+            time = _exact_time(tags[_TIME], time)
+        if missing <= 0:
+            yield Chunk(time, direction, data[start:], framed)
+            continue
+        if data[start:]:
+            yield Chunk(time, direction, data[start:])
+        yield Chunk(time, direction, b"", Gap(snap_cause(missing)))
+    if skipped and not read:
+        raise SnifferError(
+            f"{capture.name or 'The input'} holds exported PDUs (link type {LINK_TYPE}) that rfid-sniffer did "
+            "not write. Open the capture that they were exported from."
+        )
+    if skipped:
+        capture.warnings.append(
+            f"{skipped:,} packets are damaged or from another program, and were left out."
+        )
+
+
+def _split_tags(data: bytes) -> tuple[dict[int, bytes], int]:
+    """The tags, with the values of repeated ones joined, and the offset of what follows them."""
+    tags: dict[int, bytes] = {}
+    unpack = _TAG_HEAD.unpack_from
+    at, last = 0, min(len(data), blocks.SNAP_LENGTH) - 4
+    while at <= last:
+        code, length = unpack(data, at)
+        start = at + 4
+        at = start + length
+        if code == _END:
+            return tags, at
+        tags[code] = tags[code] + data[start:at] if code in tags else data[start:at]
+    tags.pop(_RECORD, None)
+    return tags, len(data)
+
+
+def _exact_time(value: bytes, stamped: float | None) -> float | None:
+    if len(value) != _SECONDS.size:
+        return stamped
+    exact: float = _SECONDS.unpack(value)[0]
+    if not math.isfinite(exact):
+        return None
+    # Where the two disagree, somebody has shifted the packets in time on purpose.
+    return exact if blocks.stamp_of(exact) == blocks.stamp_of(stamped) else stamped
+
+
+@lru_cache(maxsize=256)
+def _framed(record: bytes) -> Framed | None:
+    try:
+        stored = json.loads(record.rstrip(b"\0"))
+        version, protocol = stored["v"], stored.get("protocol")
+        if version > VERSION:
+            raise SnifferError(
+                f"The export has format {version}, and this version reads up to {VERSION}. Update rfid-sniffer."
+            )
+        findings = tuple(Finding(*finding) for finding in stored.get("findings", ()))
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+    texts = ("" if protocol is None else protocol, *(part for finding in findings for part in finding))
+    if not all(isinstance(part, str) for part in texts) or any(f.severity not in RANK for f in findings):
+        return None
+    return Framed(protocol, bool(stored.get("junk")), bool(stored.get("inferred")), findings)

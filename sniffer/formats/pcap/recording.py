@@ -1,0 +1,150 @@
+"""Recordings: the bytes of a line as they were read, as pcapng with link type 250 (RTAC serial).
+
+docs/files.md defines the format. This module writes it, and reads it as anyone writes it.
+"""
+
+import re
+import struct
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO, Final
+
+from dissectors.core.line import Line, Parity
+from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk, Direction, Gap
+from sniffer.errors import SnifferError
+from sniffer.formats.pcap import blocks
+from sniffer.formats.pcap.container import Interface, Packet, snap_cause, text
+
+LINK_TYPE: Final = 250
+VERSION: Final = 1
+HEADER_SIZE: Final = 12
+
+_STATUS, _TRANSMIT, _RECEIVE, _TRANSMIT_END, _RECEIVE_END, _DATA_LOST = range(6)
+_EVENTS: dict[Direction, int] = {UNKNOWN: _STATUS, HOST: _TRANSMIT, READER: _RECEIVE}
+_SENDERS: dict[int, Direction] = {
+    _TRANSMIT: HOST,
+    _TRANSMIT_END: HOST,
+    _RECEIVE: READER,
+    _RECEIVE_END: READER,
+}
+_FAULTS = {
+    _DATA_LOST: "The recorder lost bytes here. Record again if they matter.",
+    7: "The port reported a framing error. Check the baud rate and the wiring.",
+    8: "The port reported a parity error. Check the parity setting.",
+    10: "The port's buffer overflowed and bytes were lost. Record on a less busy machine.",
+}
+
+# The header's two spare bytes are zero, or this mark and then flags.
+_MARK = 0x53
+_SIDE_BITS = 0x03
+_NO_TIME = 0x80
+
+_MOST_DATA = blocks.SNAP_LENGTH - HEADER_SIZE
+_APPLICATION = re.compile(r"rfid-sniffer, recording format (\d{1,9})")
+_SETTINGS = re.compile(r"Line settings: ([1-9]\d{0,9}) 8([NEO])1")
+_PARITIES: dict[str, Parity] = {"N": "none", "E": "even", "O": "odd"}
+_pack_header = struct.Struct(">IIBxBB").pack
+
+
+class RecordingWriter:
+    """Writes each packet in one call and flushes it. `size` counts the bytes of the whole packets."""
+
+    def __init__(self, stream: BinaryIO, line: Line | None = None) -> None:
+        self._stream = stream
+        self.size = 0
+        settings = blocks.text_option(blocks.INTERFACE_DESCRIPTION, f"Line settings: {line}") if line else b""
+        self._put(blocks.pcapng_header(LINK_TYPE, f"rfid-sniffer, recording format {VERSION}", settings))
+
+    def write(self, chunk: Chunk) -> None:
+        time, direction, data, mark = chunk
+        event = _EVENTS[direction]
+        if isinstance(mark, Gap):
+            self._put(_packet(time, _DATA_LOST, b"", event, blocks.text_option(blocks.COMMENT, mark.cause)))
+        for start in range(0, len(data), _MOST_DATA):
+            self._put(_packet(time, event, data[start : start + _MOST_DATA]))
+
+    def note_line(self, time: float | None, line: Line) -> None:
+        """Records that the line has these settings from now on."""
+        self._put(
+            _packet(time, _STATUS, b"", 0, blocks.text_option(blocks.COMMENT, f"Line settings: {line}"))
+        )
+
+    def _put(self, block: bytes) -> None:
+        written = self._stream.write(block)
+        # An unbuffered stream may take a part only. Offering the rest brings out the error, if any.
+        while written < len(block):
+            written += self._stream.write(block[written:])
+        self._stream.flush()
+        self.size += written
+
+
+def _packet(time: float | None, event: int, data: bytes, flags: int = 0, options: bytes = b"") -> bytes:
+    stamp = blocks.stamp_of(time)
+    if time is None:
+        flags |= _NO_TIME
+    seconds, fraction = divmod(stamp, blocks.MICROSECONDS)
+    header = _pack_header(seconds, fraction, event, _MARK if flags else 0, flags)
+    return blocks.pcapng_packet(stamp, header + data, options)
+
+
+def has_header(data: bytes) -> bool:
+    """Whether a packet of an undeclared link type could begin with the RTAC header."""
+    return (
+        len(data) >= HEADER_SIZE
+        and int.from_bytes(data[4:8]) < blocks.MICROSECONDS
+        and data[8] <= 10
+        and data[9] < 0x80
+    )
+
+
+def read_header(interface: Interface, capture: Capture) -> None:
+    """Takes over what a recording says before its first packet."""
+    ours = _APPLICATION.fullmatch(interface.application)
+    if ours and int(ours[1]) > VERSION:
+        raise SnifferError(
+            f"The recording has format {ours[1]}, and this version reads up to {VERSION}. Update rfid-sniffer."
+        )
+    capture.line = _line(interface.description) or capture.line
+
+
+def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
+    """`capture.line` follows the settings as the chunks are consumed."""
+    new = tuple.__new__  # Twice as fast as calling Chunk.
+    plain_senders = {bytes((event, 0, 0, 0)): direction for direction, event in _EVENTS.items()}.get
+    for packet in packets:
+        _, time, data, missing, _ = packet
+        direction = plain_senders(data[8:HEADER_SIZE])
+        if direction and not missing and (payload := data[HEADER_SIZE:]):
+            yield new(Chunk, (time, direction, payload, None))
+        else:
+            yield from read_event(packet, capture)
+
+
+def read_event(packet: Packet, capture: Capture) -> Iterator[Chunk]:
+    interface, time, data, missing, options = packet
+    if len(data) < HEADER_SIZE:
+        cause = (
+            snap_cause(missing)
+            if missing > 0
+            else "A packet is shorter than its header. Copy the file again."
+        )
+        yield Chunk(time, UNKNOWN, b"", Gap(cause))
+        return
+    event, payload = data[8], data[HEADER_SIZE:]
+    flags = data[11] if data[10] == _MARK else 0
+    if flags & _NO_TIME:
+        time = None
+    direction = _SENDERS.get(event) or _SENDERS.get(flags & _SIDE_BITS, UNKNOWN)
+    comment = text(interface.options(options).get(blocks.COMMENT, b"")) if options else ""
+    if event in _FAULTS:
+        yield Chunk(time, direction, payload, Gap(comment or _FAULTS[event]))
+    elif payload:
+        yield Chunk(time, direction, payload)
+    elif event == _STATUS:
+        capture.line = _line(comment) or capture.line
+    if missing > 0:
+        yield Chunk(time, direction, b"", Gap(snap_cause(missing)))
+
+
+def _line(note: str) -> Line | None:
+    settings = _SETTINGS.fullmatch(note)
+    return Line(int(settings[1]), _PARITIES[settings[2]]) if settings else None
