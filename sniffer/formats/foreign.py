@@ -1,0 +1,48 @@
+"""Files that are plainly not captures, so that they are not decoded as raw bytes."""
+
+_UNPACK = "Unpack it, and open the capture inside."
+_NOT_A_CAPTURE = "Open the log or capture itself."
+_SAVE_AS_TEXT = "Save it as plain text or CSV."
+
+# Offset, magic, what it is, next step. Each magic is too long to begin a serial capture by chance.
+_SIGNATURES = (
+    (0, b"\x89PNG\r\n", "a PNG image", _NOT_A_CAPTURE),
+    (0, b"\xff\xd8\xff", "a JPEG image", _NOT_A_CAPTURE),
+    (0, b"GIF8", "a GIF image", _NOT_A_CAPTURE),
+    (0, b"II*\x00", "a TIFF image", _NOT_A_CAPTURE),
+    (0, b"MM\x00*", "a TIFF image", _NOT_A_CAPTURE),
+    (0, b"RIFF", "an image, sound or video file", _NOT_A_CAPTURE),
+    (4, b"ftyp", "an image or video file", _NOT_A_CAPTURE),
+    (0, b"%PDF-", "a PDF document", "Copy the bytes from it into a text file, or pass them with --hex."),
+    (0, b"{\\rtf", "an RTF document", _SAVE_AS_TEXT),
+    (0, b"\xd0\xcf\x11\xe0", "an Office document", _SAVE_AS_TEXT),
+    (
+        0,
+        b"PK\x03\x04",
+        "a zip archive",
+        "Unpack it; from a spreadsheet or a Saleae or sigrok session, export the decoded bytes as text.",
+    ),
+    (0, b"PK\x05\x06", "an empty zip archive", _NOT_A_CAPTURE),
+    (0, b"\x1f\x8b\x08", "a gzip file inside a gzip file", _UNPACK),
+    (4, b"1AY&SY", "a bzip2 archive", _UNPACK),
+    (0, b"\xfd7zXZ\x00", "an xz archive", _UNPACK),
+    (0, b"\x28\xb5\x2f\xfd", "a zstd archive", _UNPACK),
+    (0, b"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (0, b"Rar!\x1a", "a RAR archive", _UNPACK),
+    (257, b"ustar", "a tar archive", _UNPACK),
+    (0, b"\x7fELF", "a program", _NOT_A_CAPTURE),
+    (0, b"\xcf\xfa\xed\xfe", "a program", _NOT_A_CAPTURE),
+    (78, b"This program", "a Windows program", _NOT_A_CAPTURE),
+    (0, b"SQLite format 3", "an SQLite database", _NOT_A_CAPTURE),
+    (0, b"<SALEAE>", "a Saleae export of edges", "Add an Async Serial analyzer and export its table as CSV."),
+)
+
+
+def foreign_kind(head: bytes) -> str | None:
+    """Completes "The file is ..." and gives the next step, or None if the file may be a capture."""
+    for offset, magic, kind, advice in _SIGNATURES:
+        if head.startswith(magic, offset):
+            return f"{kind}, not a capture. {advice}"
+    if head.startswith(b"BM") and head[6:10] == bytes(4) and head[15:18] == bytes(3):
+        return f"a BMP image, not a capture. {_NOT_A_CAPTURE}"
+    return None

@@ -1,0 +1,124 @@
+"""Our hex log: `[seconds] [>|<|?] bytes [# comment]`.
+
+Lines in just that form are read here, quickly. All others go to the lenient reader in `pasted`.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Final
+
+from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Gap
+from sniffer.formats.log import Log
+
+if TYPE_CHECKING:
+    from sniffer.formats.pasted import PastedHex
+
+ARROWS: Final[dict[Direction, str]] = {HOST: ">", READER: "<", UNKNOWN: "?"}
+GAP_PREFIX = "# capture-gap "
+# Larger numbers are not seconds, and neither are "nan" and "inf".
+LATEST_TIME = 1e11
+# Shorter hex without spaces may be a word or a date.
+SHORTEST_UNBROKEN = 8
+
+
+def hex_line(time: float | None, direction: Direction, data: bytes, comment: str = "") -> str:
+    """One line, with its line end, that reads back as the same chunk."""
+    # Without a time or an arrow, a line would continue the one above.
+    arrow = "" if direction == UNKNOWN and time is not None else ARROWS[direction]
+    line = " ".join(filter(None, (_seconds(time), arrow, data.hex(" ").upper())))
+    return f"{line}  # {_one_line(comment)}\n" if comment else f"{line}\n"
+
+
+def gap_line(time: float | None, direction: Direction, cause: str) -> str:
+    """A comment line, with its line end, that reads back as a gap."""
+    place = f"{_seconds(time)} {ARROWS[direction]}".lstrip()
+    return f"{GAP_PREFIX}{place} {_one_line(cause)}\n"
+
+
+def _seconds(time: float | None) -> str:
+    if time is None:
+        return ""
+    texts = (f"{time:.{digits}f}" for digits in range(6, 26))
+    return next((text for text in texts if float(text) == time), f"{time:.9f}")
+
+
+def _one_line(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def is_hex_log(lines: Iterable[str]) -> bool:
+    """Whether all lines are plainly ours, so that no other format has to be tried."""
+    for line in lines:
+        words = line.partition("#")[0].split()
+        if words and words[0].replace(".", "", 1).isdecimal() and "." in words[0]:
+            del words[0]
+        if words and words[0] in ARROWS.values():
+            del words[0]
+        if any(len(word) != 2 or word.strip("0123456789abcdefABCDEF") for word in words):
+            return False
+    return True
+
+
+def read(log: Log) -> Iterator[Chunk]:
+    # This loop sets the speed of most runs, so it calls no function of ours for a well-formed line.
+    from_hex, new = bytes.fromhex, tuple.__new__
+    lenient: PastedHex | None = None
+    time: float | None = None
+    direction: Direction = UNKNOWN
+    side: Direction
+    announced = False  # The line above gave a direction but no bytes.
+
+    for number, line in enumerate(log.lines, 1):
+        body = line.partition("#")[0].rstrip() if "#" in line else line
+        stamp, arrow, digits = body.partition("> ")
+        side = HOST
+        if not arrow:
+            stamp, arrow, digits = body.partition("< ")
+            side = READER
+            if not arrow:
+                stamp, _, digits = body.partition(" ") if "." in body else ("", "", body)
+                side = UNKNOWN
+        try:
+            data = from_hex(digits)
+            seconds = float(stamp) if stamp else None
+        except ValueError:
+            pass
+        else:
+            size = len(data)
+            if (
+                size
+                and (len(digits) >= 3 * size - 1 or len(digits) == 2 * size >= 2 * SHORTEST_UNBROKEN)
+                and (seconds is None or -LATEST_TIME < seconds < LATEST_TIME)
+            ):
+                if arrow or (stamp and not announced):
+                    time, direction = seconds, side
+                elif stamp:
+                    time = seconds
+                announced = False
+                yield new(Chunk, (time, direction, data, None))
+                continue
+
+        if not body or body.isspace():
+            if gap := _gap(line):
+                yield gap
+            elif "#" not in line and not announced:
+                time, direction = None, UNKNOWN
+            continue
+        if lenient is None:
+            from sniffer.formats.pasted import PastedHex
+
+            lenient = PastedHex(log)
+        log.number = number
+        time, direction, data, announced = lenient.read(line, time, direction, announced)
+        if data:
+            yield Chunk(time, direction, data)
+
+
+def _gap(line: str) -> Chunk | None:
+    if not line.startswith(GAP_PREFIX):
+        return None
+    time = None
+    word, _, rest = line.removeprefix(GAP_PREFIX).partition(" ")
+    if len(word) < 40 and word.removeprefix("-").replace(".", "", 1).isdecimal():
+        time = float(word)
+        word, _, rest = rest.partition(" ")
+    return next((Chunk(time, side, b"", Gap(rest)) for side, arrow in ARROWS.items() if arrow == word), None)

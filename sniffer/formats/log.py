@@ -1,0 +1,58 @@
+"""A text file on its way through a reader."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from sniffer.capture import Capture
+from sniffer.errors import SnifferError
+
+EXCERPT_LENGTH = 48
+
+
+@dataclass
+class Log:
+    """Iterating gives the lines and counts them. What a reader cannot read, it hands to `skip`."""
+
+    lines: Iterator[str]
+    # The first lines again, for what has to be decided once for the whole file.
+    head: list[str]
+    capture: Capture
+    stream: str | None = None
+    # Whether the lines come from a program that is still running, so that looking ahead means waiting.
+    live: bool = False
+    number: int = 0
+    _skipped: int = 0
+    _first_skipped: str = ""
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> str:
+        line = next(self.lines)
+        self.number += 1
+        return line
+
+    def skip(self, line: str) -> None:
+        """Notes that the current line looks like data but cannot be read."""
+        self._skipped += 1
+        if self._skipped == 1:
+            excerpt = line.strip()[:EXCERPT_LENGTH]
+            self._first_skipped = f"line {self.number}: {excerpt!r}"
+
+    def skipped(self) -> str | None:
+        """A sentence about the skipped lines, if there were any."""
+        name, first = self.capture.name, self._first_skipped
+        if self._skipped > 1:
+            return (
+                f"{self._skipped} lines of {name} look like data but could not be read. The first is {first}"
+            )
+        return f"1 line of {name} looks like data but could not be read. It is {first}" if first else None
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.capture.warnings:
+            self.capture.warnings.append(sentence)
+
+    def refusal(self, reason: str) -> SnifferError:
+        """`reason` completes a sentence that begins with the file's name."""
+        return SnifferError(f"{self.capture.name} {reason}")

@@ -1,0 +1,130 @@
+"""The front door: any file, pipe or pasted text becomes a `Capture`, told apart by content."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk
+from sniffer.errors import SnifferError, UsageError
+from sniffer.formats import hexlog, logs
+from sniffer.formats.foreign import foreign_kind
+from sniffer.formats.log import Log
+from sniffer.formats.merging import merge_sides
+from sniffer.formats.source import Source, open_source
+from sniffer.formats.text import is_text, lines_of, wide_encoding
+
+PCAP_FORMATS = ("pcap", "pcap-ftdi", "pcap-plain")
+FORMAT_NAMES = ("hex", "raw", *PCAP_FORMATS, *sorted(logs.SIGNATURES))
+
+_PCAP_MAGICS = tuple(
+    magic.to_bytes(4, order)
+    for magic in (0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34, 0x0A0D0D0A)
+    for order in ("big", "little")
+)
+_HEAD_LINES = 1000
+
+
+def open_capture(path: str | Path, *, input_format: str | None = None, stream: str | None = None) -> Capture:
+    """Opens a file, or standard input for "-". The chunks are read as they are asked for."""
+    if input_format is not None and input_format not in FORMAT_NAMES:
+        raise UsageError(f"Unknown input format {input_format!r}. Choose from: {', '.join(FORMAT_NAMES)}.")
+    capture = Capture(iter(()))
+    source = open_source(path, capture.warnings)
+    capture.name, capture.progress = source.name, source.progress
+    try:
+        _read(source, capture, input_format, stream)
+    except BaseException:
+        source.close()
+        raise
+    return capture
+
+
+def open_sides(
+    host: Path | None, reader: Path | None, *, input_format: str | None = None, stream: str | None = None
+) -> Capture:
+    """Opens one file per direction. Either may be left out."""
+    if host is None and reader is None:
+        raise UsageError("Name a file with --host, --reader or both.")
+    if str(host) == str(reader) == "-":
+        raise UsageError("Standard input can be only one of --host and --reader.")
+    return merge_sides(
+        {
+            direction: open_capture(path, input_format=input_format, stream=stream)
+            for direction, path in ((HOST, host), (READER, reader))
+            if path is not None
+        }
+    )
+
+
+def capture_from_hex(text: str) -> Capture:
+    """Pasted bytes, in any of the forms that a text file may have."""
+    capture = Capture(iter(()), name="--hex", format="hex")
+    lines = text.strip().splitlines()
+    if len(lines) == 1 and lines[0].isalnum():
+        # The user said that this is hex, so even "face" is two bytes.
+        try:
+            capture.chunks = iter([Chunk(None, UNKNOWN, bytes.fromhex(lines[0]))])
+        except ValueError:
+            pass
+        else:
+            return capture
+    log = Log(iter(lines), lines[:_HEAD_LINES], capture)
+    _read_log(log, _text_format(log.head) or "hex", 'Give pairs of hex digits, such as "05 FF 01 00 5D B2".')
+    return capture
+
+
+def _read(source: Source, capture: Capture, input_format: str | None, stream: str | None) -> None:
+    head = source.head
+    if input_format in PCAP_FORMATS or (input_format is None and head.startswith(_PCAP_MAGICS)):
+        from sniffer.formats.pcap.reading import read_pcap
+
+        capture.format = "pcap"
+        read_pcap(source.as_file(), capture, stream=stream, format_hint=input_format)
+        return
+    if input_format is None and (kind := foreign_kind(head)):
+        raise SnifferError(f"{source.name} is {kind}")
+
+    if input_format != "raw":
+        encoding = wide_encoding(head)
+        head_lines = list(islice(lines_of([head], encoding, source.name), _HEAD_LINES))
+        # A tool's text column may hold control characters, so its signature outweighs them.
+        if name := input_format or _text_format(head_lines) or ("hex" if is_text(head) else None):
+            lines = lines_of(source.blocks(), encoding, source.name)
+            advice = (
+                "Check the file, or name its format with --input-format (raw takes the bytes as they are)."
+            )
+            _read_log(Log(lines, head_lines, capture, stream, source.live), name, advice)
+            return
+    capture.format = "raw"
+    capture.chunks = (Chunk(None, UNKNOWN, block) for block in source.blocks())
+    _note_unused(stream, capture)
+
+
+def _text_format(head: list[str]) -> str | None:
+    return None if hexlog.is_hex_log(head[:100]) else logs.recognise(head)
+
+
+def _read_log(log: Log, name: str, advice: str) -> None:
+    """Reads up to the first chunk, so that a file without any is refused now."""
+    log.capture.format = name
+    chunks = hexlog.read(log) if name == "hex" else logs.reader(name)(log)
+    first = next(chunks, None)
+    if first is None:
+        if skipped := log.skipped():
+            raise SnifferError(f"No bytes found. {skipped}\n{advice}")
+        if name == "hex":
+            raise log.refusal(f"is not recognised: it is text, but holds no hex bytes. {advice}")
+        raise log.refusal(f"holds no data when read as {name}. {advice}")
+    log.capture.chunks = chain([first], chunks, _warn_of_skipped(log))
+    _note_unused(log.stream, log.capture)
+
+
+def _warn_of_skipped(log: Log) -> Iterator[Chunk]:
+    if skipped := log.skipped():
+        log.warn(skipped)
+    yield from ()
+
+
+def _note_unused(stream: str | None, capture: Capture) -> None:
+    if stream not in (None, "1"):
+        capture.warnings.append(f"{capture.name} has only one stream, so --stream is ignored.")

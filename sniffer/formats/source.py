@@ -1,0 +1,173 @@
+"""The bytes of a file, a pipe or a gzip stream, with a look at their beginning.
+
+Every failure to read, however late it comes, is a `SnifferError`.
+"""
+
+import io
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from sniffer.errors import SnifferError
+
+BLOCK_SIZE = 64 * 1024
+# Deflate reaches about 1,000 to 1 on one repeated byte, and about 350 to 1 on one repeated poll.
+MAX_EXPANSION = 600
+EXPANSION_CHECKED_FROM = 1024 * 1024
+# A live pipe may never fill a block. A pause this long ends the look at its beginning.
+PIPE_PAUSE = 0.5
+GZIP_MAGIC = b"\x1f\x8b\x08"
+
+
+class Source(io.RawIOBase):
+    """Reads from offset 0, although `head` has been read already. Closes its input at the end."""
+
+    def __init__(
+        self,
+        name: str,
+        read: Callable[[int], bytes],
+        *,
+        release: Callable[[], None] = lambda: None,
+        size: int | None = None,
+        paused: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.name = name
+        self.paused = paused
+        self.progress: Callable[[], float] | None = None
+        if size:
+            self.progress = lambda: min(1.0, self.taken / size)
+        self.taken = 0
+        self.live = False
+        self._read = read
+        self._release = release
+        self._ended = False
+        self.head = self._unread = self._read_head()
+
+    def _read_head(self) -> bytes:
+        head = bytearray()
+        while len(head) < BLOCK_SIZE and (block := self._read_input(BLOCK_SIZE - len(head))):
+            head += block
+            if len(head) >= 4 and self.paused():
+                self.live = True
+                break
+        return bytes(head)
+
+    def _read_input(self, size: int) -> bytes:
+        if self._ended:
+            return b""
+        try:
+            block = self._read(size)
+        except OSError as error:
+            raise SnifferError(f"Cannot read {self.name}: {error.strerror or error}.") from error
+        self._ended = not block
+        return block
+
+    def block(self, size: int = BLOCK_SIZE) -> bytes:
+        """Up to `size` bytes, as soon as there are any. Empty at the end."""
+        if self._unread:
+            block, self._unread = self._unread[:size], self._unread[size:]
+        elif not (block := self._read_input(size)):
+            self._release()
+        self.taken += len(block)
+        return block
+
+    def blocks(self) -> Iterator[bytes]:
+        return iter(self.block, b"")
+
+    def as_file(self) -> BinaryIO:
+        return io.BufferedReader(self, BLOCK_SIZE)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        block = self.block(len(buffer))
+        buffer[: len(block)] = block
+        return len(block)
+
+    def close(self) -> None:
+        self._release()
+        super().close()
+
+
+def open_source(path: str | Path, warnings: list[str]) -> Source:
+    """Opens a file, or standard input for "-", and unpacks gzip."""
+    source = _standard_input() if str(path) == "-" else _file(Path(path))
+    if source.head.startswith(GZIP_MAGIC):
+        source = _unpacked(source, warnings)
+    if not source.head:
+        source.close()
+        raise SnifferError(f"{source.name} is empty. Check that the capture was saved.")
+    return source
+
+
+def _file(path: Path) -> Source:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise SnifferError(f"{path} is a directory. Name a capture file in it.")
+        if stat.S_ISCHR(status.st_mode) and not str(path).startswith(("/dev/stdin", "/dev/fd/", os.devnull)):
+            raise SnifferError(f"{path} is a device, not a file. Listen to it with: sniff --port {path}")
+        file = path.open("rb")
+    except FileNotFoundError:
+        raise SnifferError(f"Cannot open {path}: no such file. Check the path.") from None
+    except OSError as error:
+        raise SnifferError(f"Cannot open {path}: {error.strerror or error}.") from error
+    return _opened(str(path), file, file.close)
+
+
+def _standard_input() -> Source:
+    if sys.stdin is None:
+        raise SnifferError("Standard input is closed. Pipe a capture in, or name a file.")
+    return _opened("standard input", sys.stdin.buffer, lambda: None)
+
+
+def _opened(name: str, file: Any, release: Callable[[], None]) -> Source:
+    try:
+        status = os.fstat(file.fileno())
+    except OSError:  # Standard input replaced by an object in memory.
+        return Source(name, file.read, release=release)
+    if stat.S_ISREG(status.st_mode):
+        return Source(name, file.read1, release=release, size=status.st_size)
+    return Source(name, file.read1, release=release, paused=lambda: _is_silent(file))
+
+
+def _is_silent(pipe: BinaryIO) -> bool:
+    import select
+
+    # Windows can wait for sockets only, so there a pipe is read until the block is full.
+    return os.name == "posix" and not select.select([pipe], [], [], PIPE_PAUSE)[0]
+
+
+def _unpacked(packed: Source, warnings: list[str]) -> Source:
+    import gzip
+    import zlib
+
+    archive = gzip.GzipFile(fileobj=packed.as_file())
+    unpacked_size = 0
+
+    def read(size: int) -> bytes:
+        nonlocal unpacked_size
+        try:
+            block = archive.read1(size)
+        except EOFError:
+            if not unpacked_size:
+                raise SnifferError(f"{packed.name} is a gzip file that is cut short. Copy it anew.") from None
+            warnings.append(f"{packed.name} is a gzip file that is cut short: its end is missing.")
+            return b""
+        except (zlib.error, gzip.BadGzipFile) as error:
+            raise SnifferError(f"{packed.name} is a damaged gzip file ({error}). Copy it anew.") from error
+        unpacked_size += len(block)
+        if unpacked_size > max(EXPANSION_CHECKED_FROM, MAX_EXPANSION * packed.taken):
+            raise SnifferError(
+                f"{packed.name} unpacks to more than {MAX_EXPANSION} times its size, which is the limit. "
+                "If it is a real capture, unpack it with gunzip first."
+            )
+        return block
+
+    source = Source(packed.name, read, release=packed.close)
+    source.progress = packed.progress
+    return source
