@@ -1,0 +1,83 @@
+"""How a protocol wraps a body: start byte, length and checksum."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from dissectors.core.checksums import Checksum
+from dissectors.core.layout import U8, Int, Layout, U16be, U16le
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Envelope:
+    """`[start] length [complement of length] body checksum`"""
+
+    start: int | None = None
+    length_size: int = 1
+    length_order: Literal["big", "little"] = "big"
+    length_complement: bool = False
+    # The bytes of a frame that its length does not count.
+    uncounted: int = 0
+    # The lengths that a body can have.
+    body_sizes: range
+    checksum: Checksum
+    # The offset of the first byte that the checksum covers.
+    checked_from: int = 0
+
+    @cached_property
+    def length_offset(self) -> int:
+        return 0 if self.start is None else 1
+
+    @cached_property
+    def body_offset(self) -> int:
+        return self.length_offset + self.length_size * (2 if self.length_complement else 1)
+
+    @cached_property
+    def overhead(self) -> int:
+        return self.body_offset + self.checksum.size
+
+    @cached_property
+    def head(self) -> Layout:
+        """The fields before the body."""
+        number: type[Int] = U8 if self.length_size == 1 else U16be if self.length_order == "big" else U16le
+        start = [] if self.start is None else [U8("start", label="Start byte", hex=True)]
+        complement = [number("length_complement", hex=True)] if self.length_complement else []
+        return [*start, number("length", unit="bytes"), *complement]
+
+    def head_for(self, frame_size: int) -> bytes:
+        length = (frame_size - self.uncounted).to_bytes(self.length_size, self.length_order)
+        start = b"" if self.start is None else bytes([self.start])
+        return start + length + (bytes(byte ^ 0xFF for byte in length) if self.length_complement else b"")
+
+    def expected_checksum(self, frame: bytes) -> bytes:
+        return self.checksum.compute(frame[self.checked_from : -self.checksum.size])
+
+    def wrap(self, body: bytes) -> bytes:
+        unchecked = self.head_for(len(body) + self.overhead) + body
+        return unchecked + self.checksum.compute(unchecked[self.checked_from :])
+
+
+@dataclass(frozen=True, eq=False)
+class Framing:
+    """The envelopes of one protocol, told apart by their first byte."""
+
+    envelopes: Sequence[Envelope]
+    # A checksum of one byte fits by chance once in 256 tries. After damage, a frame is therefore believed
+    # only if the bytes at these offsets of its body have one of these values.
+    plausible: dict[int, Collection[int]] = field(default_factory=dict)
+
+    @cached_property
+    def by_first_byte(self) -> tuple[Envelope | None, ...]:
+        starts = {envelope.start: envelope for envelope in self.envelopes}
+        return tuple(starts.get(byte) or starts.get(None) for byte in range(256))
+
+    def envelope_of(self, frame: bytes) -> Envelope:
+        return self.by_first_byte[frame[0]] or self.envelopes[0]
+
+    def wrap(self, body: bytes) -> bytes:
+        """The body in the first envelope that can hold it."""
+        for envelope in self.envelopes:
+            if len(body) in envelope.body_sizes:
+                return envelope.wrap(body)
+        raise ValueError(f"No frame of this protocol has a body of {len(body)} bytes")

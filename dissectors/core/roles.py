@@ -1,0 +1,67 @@
+"""What fields and commands mean, whatever the vendor calls them.
+
+Summaries, findings, tag memory and redaction work from these alone.
+"""
+
+from enum import StrEnum, auto
+
+
+class Role(StrEnum):
+    """What a field holds."""
+
+    # The value is the tag's whole UID in its canonical form: E0 or UID0 first, with no padding.
+    UID = auto()
+    TAG_TYPE = auto()
+    SAK = auto()
+    # The first block that the command touches.
+    BLOCK = auto()
+    BLOCK_COUNT = auto()
+    # One block, in the tag's own byte order. A run of them starts at BLOCK.
+    BLOCK_DATA = auto()
+    # A MIFARE Classic sector, where a command names one and no block.
+    SECTOR = auto()
+    SECRET = auto()
+    # Bytes that are passed through or not understood, and so may hold a secret.
+    OPAQUE = auto()
+    APDU = auto()
+    APDU_RESPONSE = auto()
+    STATUS = auto()
+    # A code that says more about a failing status.
+    ERROR_CODE = auto()
+
+
+class Trait(StrEnum):
+    """What a command does. `Mark` gives one to a single frame."""
+
+    # It looks for tags, and the reply's UIDs are those found.
+    INVENTORY = auto()
+    # Later commands without a UID go to the tag that this request or its reply names.
+    SELECTS = auto()
+    DESELECTS = auto()
+    # The reply has BLOCK_DATA from tag memory.
+    READS = auto()
+    # The request has BLOCK_DATA for tag memory.
+    WRITES = auto()
+    # It changes the block at BLOCK to something that the frame does not show.
+    ALTERS = auto()
+    IRREVERSIBLE = auto()
+    # It opens the MIFARE Classic sector of its BLOCK or SECTOR.
+    AUTHENTICATES = auto()
+    # On MIFARE Classic, an earlier command must have opened the sector.
+    NEEDS_AUTHENTICATION = auto()
+    # It fails while the RF field is off.
+    NEEDS_FIELD = auto()
+    FIELD_ON = auto()
+    FIELD_OFF = auto()
+    # The reader or its RF field restarts, so the selection and the authentication are gone.
+    RESETS = auto()
+    NO_REPLY = auto()
+    MANY_REPLIES = auto()
+    # The reader also sends the reply unasked, as an event.
+    UNASKED = auto()
+    # The reply can be recognised by its shape when its request was not captured.
+    SELF_EVIDENT = auto()
+    # This failing reply only says that no tag is in the field.
+    NO_TAG = auto()
+    # The vendor's `Tracker` sees these frames.
+    TRACKED = auto()

@@ -1,0 +1,89 @@
+"""A record as the program handles it. `sniffer.Record` is its public, frozen form."""
+
+from typing import Literal
+
+from dissectors.core.fields import Field
+from dissectors.core.findings import Finding
+from dissectors.core.message import Damage, Message
+from dissectors.core.text import counted
+from sniffer.capture import Direction
+
+Kind = Literal["request", "response", "event", "junk"]
+
+
+class Frame:
+    """A frame, an unframed event, a run of junk, or a gap, which is junk without bytes."""
+
+    __slots__ = (
+        "damage",
+        "direction",
+        "findings",
+        "framed",
+        "inferred",
+        "latency",
+        "message",
+        "number",
+        "order",
+        "protocol",
+        "raw",
+        "request",
+        "time",
+        "timing",
+    )
+
+    def __init__(
+        self, order: int, time: float | None, direction: Direction, raw: bytes, framed: bool
+    ) -> None:
+        # The number of the chunk that held the first byte.
+        self.order = order
+        self.time = time
+        self.direction = direction
+        self.raw = raw
+        # Whether the bytes have the protocol's envelope, be it damaged.
+        self.framed = framed
+        self.number = 0
+        self.protocol: str | None = None
+        self.damage: Damage | None = None
+        # For bytes from several chunks: the offset and time at which each began.
+        self.timing: list[tuple[int, float]] | None = None
+        # Whether the direction was worked out from the traffic.
+        self.inferred = False
+        self.message: Message | None = None
+        # For a response: the number of its request, and the seconds from its first byte to this one's.
+        self.request: int | None = None
+        self.latency: float | None = None
+        self.findings: tuple[Finding, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        return self.message.kind if self.message else "junk"
+
+    @property
+    def checksum(self) -> Literal["ok", "bad"] | None:
+        if not self.framed or self.damage == "truncated":
+            return None
+        return "bad" if self.damage else "ok"
+
+    @property
+    def command(self) -> str | None:
+        return self.message.command.name if self.message and self.message.command else None
+
+    @property
+    def status(self) -> str | None:
+        return self.message.status.name if self.message and self.message.status else None
+
+    @property
+    def summary(self) -> str:
+        if self.message:
+            return self.message.summary
+        if not self.raw:
+            return "Gap in the capture"
+        size = counted(len(self.raw), "byte")
+        return f"Undecoded frame, {size}" if self.framed else f"{size} outside any frame"
+
+    @property
+    def uids(self) -> list[str]:
+        return self.message.uids if self.message else []
+
+    def fields(self) -> list[Field]:
+        return self.message.fields() if self.message else []
