@@ -1,4 +1,4 @@
-"""Reads packets from pcap and pcapng files, in large reads and without seeking.
+"""Reads packets from pcap and pcapng files that arrive in parts of any size.
 
 Damage after the file's header ends the packets with a warning, so what came before it is kept.
 """
@@ -6,7 +6,7 @@ Damage after the file's header ends the packets with a warning, so what came bef
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import BinaryIO, Final
+from typing import Final
 
 from sniffer.errors import SnifferError
 from sniffer.formats.pcap import blocks
@@ -14,9 +14,12 @@ from sniffer.formats.pcap import blocks
 MAX_BLOCK: Final = 16 * 2**20
 MAX_INTERFACES: Final = 4096
 
-_READ_SIZE = 2**18
 _PCAPNG_MAGIC = b"\x0a\x0d\x0d\x0a"
 _SECTION_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+# The start and the end of an enhanced packet block.
+_PACKET_LAYOUTS = {
+    order: (struct.Struct(order + "7I").unpack_from, struct.Struct(order + "I").unpack_from) for order in "<>"
+}
 # Magic number: byte order, ticks per second, length of a packet's header.
 _CLASSIC_MAGICS = {
     struct.pack(order + "I", magic): (order, ticks, header)
@@ -52,9 +55,9 @@ class _Damage(Exception):
 class Container:
     """`interfaces` are those of the current section, as far as `packets` has been consumed."""
 
-    def __init__(self, source: BinaryIO, name: str, warn: Callable[[str], None]) -> None:
+    def __init__(self, parts: Iterator[bytes], name: str, warn: Callable[[str], None]) -> None:
         self.interfaces: list[Interface] = []
-        self._read: Callable[[int], bytes] = getattr(source, "read1", source.read)
+        self._parts = parts
         self._name = name
         self._warn = warn
         self._order = "<"
@@ -73,7 +76,7 @@ class Container:
     def _fill(self, buffer: bytes, size: int) -> bytes:
         """Extends `buffer` to `size` bytes or more. Fewer come back only at the end of the file."""
         parts, have = [buffer], len(buffer)
-        while have < size and (part := self._read(_READ_SIZE)):
+        while have < size and (part := next(self._parts, b"")):
             parts.append(part)
             have += len(part)
             self._bytes_read += len(part)
@@ -115,14 +118,16 @@ class Container:
     def _pcapng(self, buffer: bytes) -> Iterator[Packet]:
         at, size = 0, len(buffer)
         interfaces = self.interfaces
-        unpack = struct.Struct("<7I").unpack_from
+        unpack, trailer = _PACKET_LAYOUTS[self._order]
         try:
             while True:
                 # Nearly every block is a whole, sound, enhanced packet.
                 while at + 32 <= size:
                     kind, length, number, high, low, captured, original = unpack(buffer, at)
                     end = at + length
-                    if kind != 6 or end > size or captured + 32 > length or length & 3:
+                    if kind != blocks.ENHANCED_PACKET or end > size or captured + 32 > length or length & 3:
+                        break
+                    if trailer(buffer, end - 4)[0] != length:
                         break
                     if number >= len(interfaces):
                         raise _Damage("a packet names an interface that is not described")
@@ -147,7 +152,7 @@ class Container:
                     raise _Damage("the two lengths of a block differ")
                 if packet := self._other_block(kind, buffer[at + 8 : at + length - 4]):
                     yield packet
-                unpack = struct.Struct(self._order + "7I").unpack_from
+                unpack, trailer = _PACKET_LAYOUTS[self._order]
                 at += length
         except _Damage as damage:
             self._stop(size - at, damage)

@@ -115,8 +115,8 @@ def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
         yield Chunk(time, direction, b"", Gap(snap_cause(missing)))
     if skipped and not read:
         raise SnifferError(
-            f"{capture.name or 'The input'} holds exported PDUs (link type {LINK_TYPE}) that rfid-sniffer did "
-            "not write. Open the capture that they were exported from."
+            f"{capture.name or 'The input'} holds exported PDUs (link type {LINK_TYPE}) that "
+            "rfid-sniffer did not write. Open the capture that they were exported from."
         )
     if skipped:
         capture.warnings.append(
@@ -156,9 +156,7 @@ def _framed(record: bytes) -> Framed | None:
         stored = json.loads(record.rstrip(b"\0"))
         version, protocol = stored["v"], stored.get("protocol")
         if version > VERSION:
-            raise SnifferError(
-                f"The export has format {version}, and this version reads up to {VERSION}. Update rfid-sniffer."
-            )
+            raise SnifferError(f"The export has format {version}, which is too new. Update rfid-sniffer.")
         findings = tuple(Finding(*finding) for finding in stored.get("findings", ()))
     except (ValueError, TypeError, KeyError, RecursionError):
         return None

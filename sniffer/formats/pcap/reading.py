@@ -7,17 +7,43 @@ from sniffer.capture import Capture
 from sniffer.errors import SnifferError
 from sniffer.formats.pcap import export, recording
 from sniffer.formats.pcap.container import Container
+from sniffer.formats.pcap.rereading import Rereadable
+
+_STRIP_FTDI_STATUS = {"pcap-ftdi": True, "pcap-plain": False}
 
 
 def read_pcap(source: BinaryIO, capture: Capture, *, stream: str | None, format_hint: str | None) -> None:
-    container = Container(source, capture.name or "The input", capture.warnings.append)
-    packets = chain(list(islice(container.packets, 1)), container.packets)
-    link_types = {interface.link_type for interface in container.interfaces}
+    """Our own formats are read as the chunks are consumed. Others are first surveyed for their streams."""
+    name = capture.name or "The input"
+    rereadable = Rereadable(source)
+    container = Container(rereadable.first_pass(), name, capture.warnings.append)
     capture.format = container.format
-    if link_types == {export.LINK_TYPE}:
+    # Interfaces are described before their packets.
+    first = list(islice(container.packets, 1))
+    packets = chain(first, container.packets)
+    link_types = [interface.link_type for interface in container.interfaces]
+    if set(link_types) == {export.LINK_TYPE}:
+        rereadable.forgo_second_pass()
         capture.chunks = export.read_chunks(packets, capture)
-    elif link_types == {recording.LINK_TYPE}:
+        if stream is not None:
+            capture.warnings.append("An export has only one stream, so --stream was ignored.")
+    elif link_types == [recording.LINK_TYPE] and stream is None:
+        rereadable.forgo_second_pass()
         recording.read_header(container.interfaces[0], capture)
         capture.chunks = recording.read_chunks(packets, capture)
+    elif not first:
+        cause = f" {capture.warnings[-1]}" if capture.warnings else ""
+        raise SnifferError(
+            f"{name} holds no packets.{cause} Capture again while the host talks to the reader."
+        )
     else:
-        raise SnifferError(f"Link types {sorted(link_types)} are not supported. Capture the serial line.")
+        from sniffer.formats.pcap.foreign import read_foreign
+
+        read_foreign(
+            packets,
+            lambda: Container(rereadable.second_pass(), name, lambda _: None).packets,
+            capture,
+            wanted=stream,
+            ftdi=_STRIP_FTDI_STATUS.get(format_hint or ""),
+        )
+        capture.progress = rereadable.second_pass_progress

@@ -100,9 +100,7 @@ def read_header(interface: Interface, capture: Capture) -> None:
     """Takes over what a recording says before its first packet."""
     ours = _APPLICATION.fullmatch(interface.application)
     if ours and int(ours[1]) > VERSION:
-        raise SnifferError(
-            f"The recording has format {ours[1]}, and this version reads up to {VERSION}. Update rfid-sniffer."
-        )
+        raise SnifferError(f"The recording has format {ours[1]}, which is too new. Update rfid-sniffer.")
     capture.line = _line(interface.description) or capture.line
 
 
@@ -110,13 +108,25 @@ def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
     """`capture.line` follows the settings as the chunks are consumed."""
     new = tuple.__new__  # Twice as fast as calling Chunk.
     plain_senders = {bytes((event, 0, 0, 0)): direction for direction, event in _EVENTS.items()}.get
+    current, others = None, 0
     for packet in packets:
-        _, time, data, missing, _ = packet
+        interface, time, data, missing, _ = packet
+        if interface is not current:
+            if interface.number or interface.link_type != LINK_TYPE:
+                others += 1
+                continue
+            # Recordings that were joined end to end have a section each.
+            current = interface
+            read_header(interface, capture)
         direction = plain_senders(data[8:HEADER_SIZE])
         if direction and not missing and (payload := data[HEADER_SIZE:]):
             yield new(Chunk, (time, direction, payload, None))
         else:
             yield from read_event(packet, capture)
+    if others:
+        capture.warnings.append(
+            f"{others:,} packets of other interfaces were left out. Choose among them with --stream."
+        )
 
 
 def read_event(packet: Packet, capture: Capture) -> Iterator[Chunk]:
