@@ -51,6 +51,8 @@ class Capture:
     format: str = ""
     # False where the source tells two sides apart but does not say which one is the host.
     sides_known: bool = True
+    # False for two files without times, where only the traffic tells which frame follows which.
+    sides_in_order: bool = True
     # By how many seconds a time stamp may miss the byte's time on the wire. None if unknown.
     clock_error: float | None = None
     line: Line | None = None

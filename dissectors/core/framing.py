@@ -50,6 +50,18 @@ class Envelope:
         start = b"" if self.start is None else bytes([self.start])
         return start + length + (bytes(byte ^ 0xFF for byte in length) if self.length_complement else b"")
 
+    def declared_size(self, data: bytes, start: int = 0) -> int:
+        """The size of the frame whose head stands at `start`, or 0 if that is no valid head."""
+        offset = start + self.length_offset
+        size = int.from_bytes(data[offset : offset + self.length_size], self.length_order) + self.uncounted
+        if size - self.overhead not in self.body_sizes:
+            return 0
+        return size if not self.length_complement or data.startswith(self.head_for(size), start) else 0
+
+    def holds(self, frame: bytes) -> bool:
+        checksum = self.checksum
+        return frame.endswith(checksum.compute(frame[self.checked_from : -checksum.size]))
+
     def expected_checksum(self, frame: bytes) -> bytes:
         return self.checksum.compute(frame[self.checked_from : -self.checksum.size])
 
@@ -71,6 +83,15 @@ class Framing:
     def by_first_byte(self) -> tuple[Envelope | None, ...]:
         starts = {envelope.start: envelope for envelope in self.envelopes}
         return tuple(starts.get(byte) or starts.get(None) for byte in range(256))
+
+    @cached_property
+    def longest_frame(self) -> int:
+        return max(envelope.body_sizes[-1] + envelope.overhead for envelope in self.envelopes)
+
+    def is_frame(self, data: bytes) -> bool:
+        """Whether `data` is exactly one frame with a good checksum."""
+        envelope = self.by_first_byte[data[0]] if data else None
+        return envelope is not None and envelope.declared_size(data) == len(data) and envelope.holds(data)
 
     def envelope_of(self, frame: bytes) -> Envelope:
         return self.by_first_byte[frame[0]] or self.envelopes[0]

@@ -21,6 +21,8 @@ Damage = Literal["bad-checksum", "truncated"]
 CHECKSUM: Final = Number("checksum", hex=True)
 # Findings which say that a frame is not what its layout describes.
 MISFITS: Final = frozenset({"unknown-command", "bad-length"})
+# Findings that decoding a frame raises anew each time.
+DECODER_CODES: Final = MISFITS | {"bad-checksum", "truncated", "bad-value", "reserved-bits", "reader-error"}
 
 
 class Part(NamedTuple):
@@ -122,10 +124,8 @@ def decode_reply(
 ) -> Message:
     """Decode a frame from the reader: a response to `request`, one whose request is missing, or an event."""
     message = _start(protocol, "response", raw, damage)
-    body = message.body
-    if len(body) > protocol.status_offset:
-        message.status = protocol.statuses.get(body[protocol.status_offset])
-    if message.status and message.status.outcome is Outcome.EVENT:
+    message.status = protocol.status_of(message.body)
+    if protocol.is_event(message.body):
         message.kind = "event"
     elif request is None:
         return _decode_orphan(message)
@@ -143,9 +143,8 @@ def unframed_event(protocol: Protocol, raw: bytes, event: Command, *parts: Part)
 
 def _start(protocol: Protocol, kind: Kind, raw: bytes, damage: Damage | None) -> Message:
     message = Message()
-    envelope = protocol.framing.envelope_of(raw)
     message.protocol, message.kind, message.raw, message.damage = protocol, kind, raw, damage
-    message.body = raw[envelope.body_offset : None if damage == "truncated" else -envelope.checksum.size]
+    message.body = protocol.body_of(raw, truncated=damage == "truncated")
     message.request = message.command = message.status = None
     message.parts = ()
     return message
@@ -229,8 +228,7 @@ def _complete(message: Message) -> Message:
 def _damage_finding(message: Message) -> Finding:
     envelope = message.protocol.framing.envelope_of(message.raw)
     if message.damage == "truncated":
-        length = message.raw[envelope.length_offset :][: envelope.length_size]
-        size = int.from_bytes(length, envelope.length_order) + envelope.uncounted
+        size = envelope.declared_size(message.raw)
         text = f"Only {len(message.raw)} of the frame's {size} bytes arrived, or its length is damaged."
         return Finding("truncated", ERROR, text)
     found, expected = _checksums(message)

@@ -112,7 +112,7 @@ class Protocol:
     bauds: Sequence[int] = ()
     framing: Framing
 
-    # Headers consist of `Int` fields only.
+    # Headers have a fixed size.
     request_header: Layout
     reply_header: Layout
     code_offset: int
@@ -152,6 +152,17 @@ class Protocol:
             for byte in [value] if mask == 0xFF else [byte for byte in range(256) if byte & mask == value]:
                 table.setdefault(byte, []).append(command)
         return table
+
+    def body_of(self, frame: bytes, *, truncated: bool = False) -> bytes:
+        envelope = self.framing.envelope_of(frame)
+        return frame[envelope.body_offset : None if truncated else -envelope.checksum.size]
+
+    def status_of(self, body: bytes) -> Status | None:
+        return self.statuses.get(body[self.status_offset]) if len(body) > self.status_offset else None
+
+    def is_event(self, body: bytes) -> bool:
+        status = self.status_of(body)
+        return status is not None and status.outcome is Outcome.EVENT
 
     def command_of(self, body: bytes) -> Command | None:
         """The command that a request's body names."""

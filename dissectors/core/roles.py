@@ -55,6 +55,8 @@ class Trait(StrEnum):
     FIELD_OFF = auto()
     # The reader or its RF field restarts, so the selection and the authentication are gone.
     RESETS = auto()
+    # The reply may come from the reader's new address.
+    CHANGES_ADDRESS = auto()
     NO_REPLY = auto()
     MANY_REPLIES = auto()
     # The reader also sends the reply unasked, as an event.

@@ -10,6 +10,8 @@ from sniffer.capture import Direction
 
 Kind = Literal["request", "response", "event", "junk"]
 
+_UNDECODED_KINDS: dict[Direction, Kind] = {"host": "request", "reader": "response", "unknown": "junk"}
+
 
 class Frame:
     """A frame, an unframed event, a run of junk, or a gap, which is junk without bytes."""
@@ -27,6 +29,7 @@ class Frame:
         "protocol",
         "raw",
         "request",
+        "stored",
         "time",
         "timing",
     )
@@ -53,10 +56,14 @@ class Frame:
         self.request: int | None = None
         self.latency: float | None = None
         self.findings: tuple[Finding, ...] = ()
+        # For a record from an export: the findings that it was written with.
+        self.stored: tuple[Finding, ...] | None = None
 
     @property
     def kind(self) -> Kind:
-        return self.message.kind if self.message else "junk"
+        if self.message:
+            return self.message.kind
+        return _UNDECODED_KINDS[self.direction] if self.framed else "junk"
 
     @property
     def checksum(self) -> Literal["ok", "bad"] | None:

@@ -1,0 +1,92 @@
+"""Tells damaged frames from junk, in the bytes between good frames.
+
+With no checksum to vouch for it, a frame needs other evidence: a header that the protocol knows, a start
+byte, a place where a frame is due, or a length that ends where the next frame begins.
+"""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Literal
+
+from dissectors.core.framing import Envelope
+from dissectors.core.protocol import Protocol
+
+# Bytes, and what is wrong with them. None is a good frame.
+Piece = tuple[bytes, Literal["bad-checksum", "truncated", "junk"] | None]
+
+
+class Salvage:
+    def __init__(self, protocol: Protocol) -> None:
+        self._framing = protocol.framing
+        self._header = _header_pattern(protocol, any_address=True)
+        # Without a start byte, only a usual address makes a header rare enough to search for.
+        self._usual_header = _header_pattern(protocol, any_address=False)
+
+    def explain(self, stray: bytes) -> list[Piece]:
+        pieces: list[Piece] = []
+        done = position = 0
+        while position < len(stray):
+            if found := self._damaged_frame(stray, position, due=position == done):
+                if position > done:
+                    pieces.append((stray[done:position], "junk"))
+                pieces.append(found)
+                done = position = position + len(found[0])
+            else:
+                header = self._usual_header.search(stray, position + 1)
+                position = header.start() if header else len(stray)
+        if done < len(stray):
+            pieces.append((stray[done:], "junk"))
+        return pieces
+
+    def _damaged_frame(self, stray: bytes, start: int, *, due: bool) -> Piece | None:
+        envelope = self._framing.by_first_byte[stray[start]]
+        if envelope is None or start + envelope.body_offset >= len(stray):
+            return None
+        size = envelope.declared_size(stray, start)
+        if not size:
+            return None
+        end, marked = start + size, envelope.start is not None
+        usual = envelope.length_complement or self._usual_header.match(stray, start)
+        if end == len(stray) or self._usual_header.match(stray, end):
+            if usual or (due and (marked or self._header.match(stray, start))):
+                return None if envelope.holds(stray[start:end]) else (stray[start:end], "bad-checksum")
+        elif usual and (due or marked):
+            following = self._usual_header.search(stray, start + envelope.body_offset) if marked else None
+            if following and following.start() < end and stray[following.start()] == envelope.start:
+                return stray[start : following.start()], "truncated"
+            return stray[start:end], "truncated" if end > len(stray) else "bad-checksum"
+        return None
+
+
+def _header_pattern(protocol: Protocol, *, any_address: bool) -> re.Pattern[bytes]:
+    codes = {command.pattern[0].value for command in protocol.commands}
+    request: dict[int, Collection[int]] = {protocol.code_offset: codes}
+    reply: dict[int, Collection[int]] = {protocol.status_offset: protocol.statuses.keys()}
+    if protocol.echoed:
+        reply[protocol.echoed[0][1]] = codes
+    alternatives = []
+    for envelope in protocol.framing.envelopes:
+        address = {}
+        if protocol.addressing and not any_address and envelope.start is None:
+            address = {protocol.addressing.offset: {0, 1, *protocol.addressing.broadcast}}
+        alternatives += [_head(envelope) + _bytes_at({**rules, **address}) for rules in (request, reply)]
+    return re.compile(b"|".join(alternatives), re.DOTALL)
+
+
+def _head(envelope: Envelope) -> bytes:
+    sizes = envelope.body_sizes
+    lengths = [size + envelope.overhead - envelope.uncounted for size in (sizes[0], sizes[-1])]
+    rules: dict[int, Collection[int]] = {envelope.body_offset - 1: range(256)}
+    if envelope.start is not None:
+        rules[0] = [envelope.start]
+    highest_byte = envelope.length_offset + (envelope.length_size - 1) * (envelope.length_order == "little")
+    shortest, longest = (length >> 8 * (envelope.length_size - 1) for length in lengths)
+    rules[highest_byte] = range(shortest, longest + 1)
+    return _bytes_at(rules)
+
+
+def _bytes_at(rules: Mapping[int, Collection[int]]) -> bytes:
+    def one_of(values: Collection[int]) -> bytes:
+        return b"." if len(values) == 256 else b"[" + re.escape(bytes(sorted(values))) + b"]"
+
+    return b"".join(one_of(rules.get(offset, range(256))) for offset in range(max(rules) + 1))

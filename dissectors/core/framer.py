@@ -1,0 +1,117 @@
+"""Cuts one byte stream into frames, and finds its way back after damage.
+
+Invariants:
+- The pieces, joined, are the input.
+- How the input was chunked never changes the pieces. Only `release` and `flush` depend on the caller's clock.
+- Good frames are found first. Damaged frames are looked for only in the bytes between them, so a false
+  length can delay a good frame but never swallow it.
+"""
+
+import re
+
+from dissectors.core.damage import Piece, Salvage
+from dissectors.core.framing import Envelope, Framing
+
+
+class Framer:
+    def __init__(self, framing: Framing, salvage: Salvage | None = None) -> None:
+        """Without `salvage`, everything between good frames is junk."""
+        self.buffer = b""
+        self._framing = framing
+        self._salvage = salvage
+        self._longest_stray_run = max(4096, framing.longest_frame)
+        first_bytes = bytes(byte for byte in range(256) if _may_begin(framing.by_first_byte[byte], byte))
+        self._next_candidate = re.compile(b"[" + re.escape(first_bytes) + b"]").search
+        # No good frame begins before this offset in the buffer.
+        self._searched = 0
+        # The buffer is not looked at again until it is this long, which keeps tiny chunks linear.
+        self._awaited = 0
+        # Whether the buffer begins where a frame is due.
+        self.in_step = True
+
+    def feed(self, data: bytes) -> list[Piece]:
+        self.buffer += data
+        return self._scan(patient=True) if len(self.buffer) >= self._awaited else []
+
+    def release(self, old: int) -> list[Piece]:
+        """Stop waiting where that holds something up. The first `old` bytes have waited long enough."""
+        size, searched = len(self.buffer), self._searched
+        pieces = self._scan(patient=False)
+        if len(self.buffer) == size and searched:
+            pieces = self._settled_part(self.buffer, old)
+            self.buffer = self.buffer[sum(len(raw) for raw, _ in pieces) :]
+        self._searched = 0
+        return pieces + self._scan(patient=True)
+
+    def flush(self) -> list[Piece]:
+        """The stream has ended or fallen silent: no frame will be completed."""
+        pieces = self._scan(patient=False) + self._explain(self.buffer)
+        self.buffer, self._searched, self._awaited, self.in_step = b"", 0, 0, True
+        return pieces
+
+    def _scan(self, *, patient: bool) -> list[Piece]:
+        buffer, envelopes = self.buffer, self._framing.by_first_byte
+        pieces: list[Piece] = []
+        start, position, end = 0, self._searched, len(buffer)
+        awaited = 0
+        while position < end:
+            if position - start >= self._longest_stray_run:
+                settled = self._settled_part(buffer[start:position], position - start)
+                pieces += settled
+                start += sum(len(raw) for raw, _ in settled)
+                self.in_step = False
+            envelope = envelopes[buffer[position]]
+            size = 0
+            if envelope is not None:
+                whole_head = position + envelope.body_offset <= end
+                size = envelope.declared_size(buffer, position) if whole_head else envelope.body_offset
+            if not size or envelope is None:
+                candidate = self._next_candidate(buffer, position + 1)
+                position = min(candidate.start() if candidate else end, start + self._longest_stray_run)
+            elif position + size > end:
+                if patient:
+                    awaited = position + size - start
+                    break
+                position += 1
+            elif envelope.holds(frame := buffer[position : position + size]) and (
+                (position == start and self.in_step) or self._plausible(frame, envelope)
+            ):
+                if position > start:
+                    pieces += self._explain(buffer[start:position])
+                pieces.append((frame, None))
+                start = position = position + size
+                self.in_step = True
+            else:
+                position += 1
+        self.buffer, self._searched, self._awaited = buffer[start:], position - start, awaited
+        return pieces
+
+    def _plausible(self, frame: bytes, envelope: Envelope) -> bool:
+        rules = self._framing.plausible.items()
+        return all(frame[envelope.body_offset + offset] in values for offset, values in rules)
+
+    def _explain(self, stray: bytes) -> list[Piece]:
+        if not stray:
+            return []
+        return self._salvage.explain(stray) if self._salvage else [(stray, "junk")]
+
+    def _settled_part(self, stray: bytes, limit: int) -> list[Piece]:
+        """The pieces within `limit` that more bytes would not change, or else a first part of the junk."""
+        pieces = self._explain(stray)
+        settled: list[Piece] = []
+        for raw, state in pieces[:-1]:
+            if len(raw) > limit:
+                break
+            settled.append((raw, state))
+            limit -= len(raw)
+        if settled or (pieces[0][1] != "junk" and len(stray) < self._longest_stray_run):
+            return settled
+        first = pieces[0][0][:limit]
+        # Unframed reports are mostly lines, and survive a cut at a line's end.
+        return [(first[: first.rfind(b"\n") + 1] or first, "junk")] if first else []
+
+
+def _may_begin(envelope: Envelope | None, byte: int) -> bool:
+    if envelope is None:
+        return False
+    return envelope.body_offset > 1 or bool(envelope.declared_size(bytes([byte])))

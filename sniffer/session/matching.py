@@ -1,0 +1,77 @@
+"""Whether a reply can belong to a request, and what the frames after it say about that."""
+
+from collections.abc import Sequence
+from typing import Final
+
+from dissectors.core.message import Message
+from dissectors.core.protocol import Protocol
+from dissectors.core.roles import Trait
+from sniffer.capture import HOST, READER
+from sniffer.session.frame import Frame
+
+# Requests closer together than this, in seconds, were sent without waiting for a reply.
+BACK_TO_BACK: Final = 0.02
+
+
+def echoes(request: Message, reply: bytes) -> bool:
+    """Whether the reply's body repeats the request's command, from an address that the request reached."""
+    protocol, asked = request.protocol, request.body
+    try:
+        for in_request, in_reply in protocol.echoed:
+            if asked[in_request] != reply[in_reply]:
+                return False
+    except IndexError:
+        return False
+    return same_reader(protocol, asked, reply) or Trait.CHANGES_ADDRESS in request.traits
+
+
+def same_reader(protocol: Protocol, one: bytes, other: bytes) -> bool:
+    if protocol.addressing is None:
+        return True
+    offset, broadcast, mask = protocol.addressing
+    if len(one) <= offset or len(other) <= offset:
+        return True
+    first, second = one[offset] & mask, other[offset] & mask
+    return first == second or first in broadcast or second in broadcast
+
+
+def from_another_reader(request: Message, earlier: Message, reply: bytes) -> bool:
+    """Whether a second reader answers a broadcast."""
+    if request.protocol.addressing is None:
+        return False
+    offset, broadcast, mask = request.protocol.addressing
+    asked, first, second = (body[offset : offset + 1] for body in (request.body, earlier.body, reply))
+    return bool(asked) and asked[0] & mask in broadcast and first != second
+
+
+def sequence_of(protocol: Protocol, body: bytes) -> int | None:
+    offset = protocol.sequence_offset
+    return body[offset] if offset is not None and offset < len(body) else None
+
+
+def same_request(one: Message, other: Message) -> bool:
+    offset = one.protocol.sequence_offset
+    if offset is None:
+        return one.body == other.body
+    return one.body[:offset] == other.body[:offset] and one.body[offset + 1 :] == other.body[offset + 1 :]
+
+
+def replies_to_spare(upcoming: Sequence[Frame]) -> int:
+    """By how many the upcoming replies come to outnumber the upcoming requests."""
+    balance = most = 0
+    previous = b""
+    for frame in upcoming:
+        if frame.framed and frame.direction == READER and frame.raw != previous:
+            balance += 1
+        elif frame.framed and frame.direction == HOST:
+            balance -= 1
+            previous = frame.raw
+        elif frame.framed and frame.direction != READER:
+            # On one wire, only the replies right ahead can be told from requests, and not with certainty.
+            break
+        most = max(most, balance)
+    return most
+
+
+def seconds_between(earlier: Frame, later: Frame) -> float | None:
+    return None if earlier.time is None or later.time is None else later.time - earlier.time

@@ -1,0 +1,203 @@
+"""Pairs replies with requests, and reports what does not pair.
+
+A reply goes to the oldest waiting request that it fits. An older request is passed over only when the
+traffic shows that its reply was lost, because otherwise one lost reply would shift every later pair.
+"""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Final
+
+from dissectors.core.findings import NOTE, WARNING, Finding
+from dissectors.core.message import Message
+from dissectors.core.protocol import Outcome
+from dissectors.core.roles import Trait
+from sniffer.session import matching
+from sniffer.session.dissector import Dissector
+from sniffer.session.frame import Frame
+from sniffer.session.matching import BACK_TO_BACK, echoes, seconds_between, sequence_of
+
+# After this many seconds a reply is overdue. The slowest default is an inventory scan of three seconds.
+OVERDUE: Final = 3.5
+# After this many later records a request waits no longer.
+LONGEST_WAIT: Final = 256
+
+NO_RESPONSE: Final = Finding(
+    "no-response",
+    WARNING,
+    "No reply to this request. Check the reader's power, address and line settings, and the host's time-out.",
+)
+ENDS_BEFORE_REPLY: Final = Finding("no-response", NOTE, "The capture ends before any reply to this request.")
+REPLY_NOT_EXPORTED: Final = Finding("reply-not-exported", NOTE, "The export's filter left out the reply.")
+UNSOLICITED: Final = Finding(
+    "unsolicited-response",
+    WARNING,
+    "No waiting request fits this reply. Look for a second host, or for bytes lost on the host's side.",
+)
+
+Upcoming = Callable[[], Sequence[Frame]]
+
+
+class Pairing:
+    def __init__(self, dissector: Dissector) -> None:
+        self._dissector = dissector
+        self.waiting: list[Frame] = []
+        # Requests whose findings changed after their turn.
+        self.amended: deque[Frame] = deque(maxlen=LONGEST_WAIT * 4)
+        self.host_heard = self.reader_heard = False
+        # The latest pair.
+        self._answered: tuple[Frame, Frame] | None = None
+
+    def add_request(self, frame: Frame, message: Message, upcoming: Upcoming) -> None:
+        self._dissector.adopt(frame, message)
+        self.host_heard = True
+        if self.waiting or (self._answered and self._answered[1].damage):
+            self._note_retry(frame, message, upcoming)
+            for older in self.waiting[:]:
+                if older.damage or (seconds_between(older, frame) or 0) > OVERDUE:
+                    self._give_up(older)
+        if Trait.NO_REPLY not in message.traits and REPLY_NOT_EXPORTED not in (frame.stored or ()):
+            self.waiting.append(frame)
+
+    def add_reply(self, frame: Frame, request: Frame | None) -> None:
+        self.reader_heard = True
+        self._dissector.adopt(frame, self._dissector.reply(frame, request.message if request else None))
+        if frame.kind == "event":
+            return
+        if request is None:
+            if self.host_heard and not frame.damage:
+                frame.findings += (UNSOLICITED,)
+            return
+        frame.request = request.number
+        if frame.time is not None and request.time is not None:
+            frame.latency = max(0.0, round(frame.time - request.time, 9))
+        self._answered = request, frame
+        if request in self.waiting:
+            self._settle(request)
+        if self._dissector.protocol.sequence_offset is not None:
+            self._check_sequence(request, frame)
+
+    def candidates(self, frame: Frame) -> list[Frame]:
+        """The requests that the reply fits best, oldest first. One that has its reply already comes last."""
+        protocol = self._dissector.protocol
+        body = protocol.body_of(frame.raw, truncated=frame.damage == "truncated")
+        if protocol.is_event(body):
+            return []
+        fitting = [each for each in self.waiting if each.message and echoes(each.message, body)]
+        if repeated := self._answered_again(body):
+            fitting.append(repeated)
+        if len(fitting) > 1 and (sequence := sequence_of(protocol, body)) is not None:
+            fitting = [each for each in fitting if _sequence(each) == sequence] or fitting
+        if len(fitting) > 1:
+            fitting = [each for each in fitting if self._dissector.reply(frame, each.message).fits] or fitting
+        if len(fitting) > 1 and fitting[-1] is repeated:
+            fitting.pop()
+        return fitting or (self.waiting[-1:] if frame.damage else [])
+
+    def choose(self, frame: Frame, candidates: list[Frame], upcoming: Sequence[Frame]) -> Frame:
+        """Pick among several requests, which one reply fits equally well."""
+        lost = len(candidates) - 1 - matching.replies_to_spare(upcoming)
+        goes_on = any(each.framed for each in upcoming)
+        chosen = 0
+        for position, (older, newer) in enumerate(zip(candidates, candidates[1:], strict=False)):
+            assert older.message and newer.message
+            pause = seconds_between(older, newer)
+            gave_up = goes_on if pause is None else pause > BACK_TO_BACK
+            if position < lost and (gave_up or matching.same_request(older.message, newer.message)):
+                chosen = position + 1
+        return candidates[chosen]
+
+    def forget(self) -> None:
+        """Bytes were lost, so a missing reply proves nothing."""
+        self.waiting.clear()
+        self._answered, self.host_heard = None, False
+
+    def expire(self, number: int) -> None:
+        while self.waiting and number - self.waiting[0].number > LONGEST_WAIT:
+            self._give_up(self.waiting[0])
+
+    def flag_overdue(self, now: float) -> None:
+        """On a live line. The request keeps waiting, and loses the finding if its reply still comes."""
+        for request in self.waiting:
+            if request.time is not None and now - request.time > OVERDUE:
+                self._flag(request, NO_RESPONSE)
+
+    @property
+    def expecting(self) -> bool:
+        return any(NO_RESPONSE not in each.findings and not each.damage for each in self.waiting)
+
+    def finish(self, end: float | None) -> None:
+        for position, request in enumerate(self.waiting):
+            if end is None or request.time is None:
+                lost = position + 1 < len(self.waiting)
+            else:
+                lost = end - request.time > (BACK_TO_BACK if position + 1 < len(self.waiting) else 1.0)
+            self._flag(request, NO_RESPONSE if lost else ENDS_BEFORE_REPLY)
+        self.waiting.clear()
+
+    def _answered_again(self, body: bytes) -> Frame | None:
+        if self._answered is None:
+            return None
+        request, reply = self._answered
+        asked, earlier = request.message, reply.message
+        assert asked and earlier
+        if not echoes(asked, body):
+            return None
+        outcome = earlier.status.outcome if earlier.status else None
+        sequence = sequence_of(asked.protocol, body)
+        expected = (
+            (Trait.MANY_REPLIES in asked.traits and outcome is Outcome.OK)
+            or outcome is Outcome.PENDING
+            or self._dissector.tracker.repeats_replies
+            or (sequence is not None and sequence == _sequence(request))
+            or matching.from_another_reader(asked, earlier, body)
+        )
+        return request if expected else None
+
+    def _settle(self, request: Frame) -> None:
+        position = self.waiting.index(request)
+        assert request.message
+        protocol, body = request.message.protocol, request.message.body
+        # A reader answers in order.
+        for older in self.waiting[:position]:
+            assert older.message
+            if matching.same_reader(protocol, older.message.body, body):
+                self._give_up(older)
+        self.waiting.remove(request)
+        if NO_RESPONSE in request.findings:
+            request.findings = tuple(each for each in request.findings if each is not NO_RESPONSE)
+            self.amended.append(request)
+
+    def _give_up(self, request: Frame) -> None:
+        self.waiting.remove(request)
+        self._flag(request, NO_RESPONSE)
+
+    def _flag(self, request: Frame, finding: Finding) -> None:
+        # A list of requests without times is someone's notes, and says nothing about the reader.
+        one_sided = request.time is None and not self.reader_heard
+        if not (request.damage or one_sided or any(each.code == finding.code for each in request.findings)):
+            request.findings += (finding,)
+            self.amended.append(request)
+
+    def _note_retry(self, frame: Frame, message: Message, upcoming: Upcoming) -> None:
+        earlier = self.waiting[-1] if self.waiting else self._answered[0] if self._answered else None
+        if not (earlier and earlier.message and matching.same_request(earlier.message, message)):
+            return
+        if frame.time is None and not self.reader_heard:
+            return
+        if self.waiting and matching.replies_to_spare(upcoming()) > len(self.waiting):
+            return
+        cause = "got no reply" if self.waiting else "got a damaged reply"
+        frame.findings += (
+            Finding("retry", NOTE, f"The host repeats request {earlier.number}, which {cause}."),
+        )
+
+    def _check_sequence(self, request: Frame, reply: Frame) -> None:
+        asked, answered = _sequence(request), _sequence(reply)
+        if asked != answered and not reply.damage and not self._dissector.tracker.repeats_replies:
+            text = f"The reply has sequence number {answered}, its request {asked}. It may answer an earlier request."
+            reply.findings += (Finding("sequence-mismatch", WARNING, text),)
+
+
+def _sequence(frame: Frame) -> int | None:
+    return sequence_of(frame.message.protocol, frame.message.body) if frame.message else None
