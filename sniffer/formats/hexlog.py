@@ -65,7 +65,7 @@ def read(log: Log) -> Iterator[Chunk]:
     time: float | None = None
     direction: Direction = UNKNOWN
     side: Direction
-    announced = False  # The line above gave a direction but no bytes.
+    announced = False  # The line above gave a time or a direction but no bytes.
 
     for number, line in enumerate(log.lines, 1):
         body = line.partition("#")[0].rstrip() if "#" in line else line
@@ -89,11 +89,12 @@ def read(log: Log) -> Iterator[Chunk]:
                 and (len(digits) >= 3 * size - 1 or len(digits) == 2 * size >= 2 * SHORTEST_UNBROKEN)
                 and (seconds is None or -LATEST_TIME < seconds < LATEST_TIME)
             ):
-                if arrow or (stamp and not announced):
+                if announced:
+                    time = seconds if stamp else time
+                    direction = side if arrow else direction
+                    announced = False
+                elif arrow or stamp:
                     time, direction = seconds, side
-                elif stamp:
-                    time = seconds
-                announced = False
                 yield new(Chunk, (time, direction, data, None))
                 continue
 
@@ -103,6 +104,10 @@ def read(log: Log) -> Iterator[Chunk]:
             elif "#" not in line and not announced:
                 time, direction = None, UNKNOWN
             continue
+        if exact := _unknown_side(body):
+            time, direction, announced = None, UNKNOWN, False
+            yield Chunk(None, UNKNOWN, exact)
+            continue
         if lenient is None:
             from sniffer.formats.pasted import PastedHex
 
@@ -111,6 +116,13 @@ def read(log: Log) -> Iterator[Chunk]:
         time, direction, data, announced = lenient.read(line, time, direction, announced)
         if data:
             yield Chunk(time, direction, data)
+
+
+def _unknown_side(body: str) -> bytes | None:
+    try:
+        return bytes.fromhex(body[2:]) if body.startswith("? ") else None
+    except ValueError:
+        return None
 
 
 def _gap(line: str) -> Chunk | None:

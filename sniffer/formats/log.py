@@ -1,9 +1,10 @@
 """A text file on its way through a reader."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
+from dissectors.core.line import Line
 from sniffer.capture import Capture
 from sniffer.errors import SnifferError
 
@@ -21,6 +22,12 @@ class Log:
     stream: str | None = None
     # Whether the lines come from a program that is still running, so that looking ahead means waiting.
     live: bool = False
+    # Whether the first chunk has been read.
+    started: bool = False
+    # What the user can do about skipped lines, if the reader knows.
+    cure: str = ""
+    # The line settings of each stream, where the log reveals them.
+    settings: dict[str, Line] = field(default_factory=dict)
     number: int = 0
     _skipped: int = 0
     _first_skipped: str = ""
@@ -38,16 +45,18 @@ class Log:
         self._skipped += 1
         if self._skipped == 1:
             excerpt = line.strip()[:EXCERPT_LENGTH]
-            self._first_skipped = f"line {self.number}: {excerpt!r}"
+            self._first_skipped = f"line {self.number} ({excerpt!r})"
 
     def skipped(self) -> str | None:
         """A sentence about the skipped lines, if there were any."""
+        if not self._skipped:
+            return None
         name, first = self.capture.name, self._first_skipped
-        if self._skipped > 1:
-            return (
-                f"{self._skipped} lines of {name} look like data but could not be read. The first is {first}"
-            )
-        return f"1 line of {name} looks like data but could not be read. It is {first}" if first else None
+        if self._skipped == 1:
+            told = f"1 line of {name} looks like data but could not be read: {first}."
+        else:
+            told = f"{self._skipped} lines of {name} look like data but could not be read, first {first}."
+        return f"{told} {self.cure}".rstrip()
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.capture.warnings:

@@ -111,10 +111,11 @@ def _read_log(log: Log, name: str, advice: str) -> None:
     first = next(chunks, None)
     if first is None:
         if skipped := log.skipped():
-            raise SnifferError(f"No bytes found. {skipped}\n{advice}")
+            raise SnifferError(f"No bytes found. {skipped}" + ("" if log.cure else f"\n{advice}"))
         if name == "hex":
             raise log.refusal(f"is not recognised: it is text, but holds no hex bytes. {advice}")
         raise log.refusal(f"holds no data when read as {name}. {advice}")
+    log.started = True
     log.capture.chunks = chain([first], chunks, _warn_of_skipped(log))
     _note_unused(log.stream, log.capture)
 

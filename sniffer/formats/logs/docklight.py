@@ -1,0 +1,47 @@
+"""Docklight's logs in hex, decimal or binary."""
+
+import re
+from collections.abc import Iterator
+
+from sniffer.capture import HOST, READER, Chunk
+from sniffer.formats.log import Log
+from sniffer.formats.logs.channels import two_sides
+from sniffer.formats.logs.records import Heading, read_records, unnamed
+from sniffer.formats.stamps import Clock
+
+_HEADING = re.compile(r"([\d./:, APM-]{0,40})\[([^]]{1,30})\] - ?(.*)")
+_BASES = {2: 16, 3: 10, 8: 2}
+_ROW_START = re.compile(r"\s*(?:[0-9A-F]{2}|\d{3}|[01]{8})(?: |$)")
+
+
+def read(log: Log) -> Iterator[Chunk]:
+    clock = Clock()
+
+    def heading_of(line: str) -> Heading | None:
+        if not (found := _HEADING.match(line)):
+            return None
+        direction = READER if found[2] == "RX" else HOST
+        return Heading(clock.find(found[1]), direction, found[2], data=_numbers(log, found[3], line))
+
+    records = read_records(log, heading_of, _row)
+    if {found[2] for found in map(_HEADING.match, log.head) if found} <= {"TX", "RX"}:
+        return unnamed(records)
+    return two_sides(log, records)  # In monitoring mode the channels are named after the ports.
+
+
+def _row(log: Log, line: str) -> bytes:
+    return _numbers(log, line, line) if _ROW_START.match(line) else b""
+
+
+def _numbers(log: Log, text: str, line: str) -> bytes:
+    """Docklight pads each byte to a width that tells its base."""
+    numbers = text.split()
+    try:
+        if len({len(number) for number in numbers}) <= 1:
+            return bytes(int(number, _BASES[len(number)]) for number in numbers)
+    except (KeyError, ValueError):
+        pass
+    if "<" in text:
+        log.cure = "Open Docklight's _hex file instead of its _asc file."
+    log.skip(line)
+    return b""

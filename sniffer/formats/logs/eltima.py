@@ -1,0 +1,54 @@
+"""Eltima's Serial Port Monitor: the dump view and the table view."""
+
+import re
+from collections.abc import Iterator
+
+from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Gap
+from sniffer.formats.log import Log
+from sniffer.formats.logs.channels import one_stream
+from sniffer.formats.logs.records import Heading, Named, read_records
+from sniffer.formats.stamps import Clock
+
+_HEADING = re.compile(r"\[([^]]{8,40})\] +(?:- )?(?:(Written|Read) data *(?:\((.*)\))?)?")
+_TABLE = re.compile(r"IRP_MJ_\w+\"?([;,\t])\"?(?:DOWN|UP)\b")
+# Each transfer is listed on its way down to the driver and again on its way up.
+_TRANSFER = re.compile(r"IRP_MJ_(?:(WRITE);DOWN|READ;UP);[^;]*;([^;]*)(?:;.*?;(\d{1,9});\d*;([^;]*);[^;]*$)?")
+
+
+def read(log: Log) -> Iterator[Chunk]:
+    table = next(filter(None, map(_TABLE.search, log.head)), None)
+    return one_stream(log, _table(log, table[1]) if table else _dump(log))
+
+
+def _dump(log: Log) -> Iterator[Named]:
+    clock = Clock()
+
+    def heading_of(line: str) -> Heading | None:
+        if not (found := _HEADING.match(line)):
+            return None
+        if not found[2]:  # A port is opened or closed.
+            return Heading(None, UNKNOWN, length=0)
+        return Heading(clock.find(found[1]), HOST if found[2] == "Written" else READER, found[3] or "port")
+
+    return read_records(log, heading_of)
+
+
+def _table(log: Log, separator: str) -> Iterator[Named]:
+    clock = Clock()
+    port = "port"
+    for line in log:
+        found = _TRANSFER.search(line[:20_000].replace('"', "").replace(separator, ";"))
+        if not found:
+            continue
+        try:
+            data = bytes.fromhex(found[2].rstrip(". "))
+        except ValueError:
+            log.skip(line)
+            continue
+        port = found[4] or port
+        time, direction = clock.find(line[:100]), HOST if found[1] else READER
+        if data:
+            yield port, Chunk(time, direction, data)
+        if found[3] and len(data) < int(found[3]):
+            cause = f"The table shows only {len(data)} of {found[3]} bytes. Export the dump view instead."
+            yield port, Chunk(time, direction, b"", Gap(cause))

@@ -1,0 +1,84 @@
+"""The words and arrows by which people and programs mark a direction."""
+
+import re
+
+from sniffer.capture import HOST, OPPOSITE, READER, Direction
+
+_HOSTS = r"host|pc|master|mcu|client|computer|app|dte"
+_READERS = r"reader|c1|device|dev|slave|module|server|dce"
+_PARTY = rf"(?<![a-z0-9])(?:{_HOSTS}|{_READERS})(?![a-z0-9])"
+_RIGHT = r"[-=]*>+|[→⇒»]"
+_LEFT = r"<+[-=]*|[←⇐«]"
+
+_HOST_PARTY = re.compile(_HOSTS, re.I)
+_ROUTE = re.compile(
+    rf"(?:(?P<left>{_PARTY}) *)?(?:(?P<forward>{_RIGHT}|\bto\b)|{_LEFT}|\bfrom\b)(?: *(?P<right>{_PARTY}))?",
+    re.I,
+)
+_SUBJECT = re.compile(rf"({_PARTY}) (?:(sent|sends)|received|receives)\b", re.I)
+_NAMED_PARTY = re.compile(rf"({_PARTY})\W*$", re.I)
+_ARROW = re.compile(rf"(?P<host>{_RIGHT})|(?P<reader>{_LEFT})")
+
+
+def _words(host: str, reader: str, then: str = "") -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:(?P<host>{host})|(?P<reader>{reader}))(?![a-z]){then}", re.I)
+
+
+_TRANSFER = _words(
+    r"txd?|(?:tx|send)(?:data|buf)|send|sends|sending|sent|snd|transmit(?:ted|ting)?|gesendet|发送?",
+    r"rxd?|(?:rx|recv)(?:data|buf)|recvd?|rcvd?|receiv(?:e|es|ed|ing)|empfangen|接?收",
+)
+_MESSAGE = _words(r"req|request|cmd|command|query", r"resp?|rsp|response|reply|answer")
+# "Read" also names commands, so it counts only where the bytes follow at once.
+_CALL = _words(
+    r"write|writing|written|wrote|wr|out|[wt](?=\s*[:>])",
+    r"read|reading|rd|got|in(?=\s*[^\w\s]|\s*$)|r(?=\s*[:<>])",
+    r"(?:\W|\d|_|\b(?:data|bytes?|hex|raw|frame|packet|buffer|from|to|on|port|com\d+|dev|tty\w+)\b)*$",
+)
+_ANY = (_TRANSFER, _MESSAGE, _ARROW)
+# Brackets around a logger's field are not arrows.
+_FIELD = re.compile(r"<[\w .:/-]{1,40}>")
+
+
+def direction_of(prefix: str) -> Direction | None:
+    """The sender, by what stands in front of the bytes. The plainest statement wins."""
+    prefix = _FIELD.sub(lambda field: f"[{field[0][1:-1]}]", prefix)
+    routes = [route for route in _ROUTE.finditer(prefix) if route["left"] or route["right"]]
+    if whole := [route for route in routes if route["left"] and route["right"]]:
+        return _sender(whole[-1])
+    if subject := _SUBJECT.search(prefix):
+        return _party(subject[1]) if subject[2] else OPPOSITE[_party(subject[1])]
+    if direction := _last(_TRANSFER, prefix) or _last(_MESSAGE, prefix) or _last(_CALL, prefix):
+        return direction
+    if routes:
+        return _sender(routes[-1])
+    if party := _NAMED_PARTY.search(prefix):
+        return _party(party[1])
+    return _last(_ARROW, prefix)
+
+
+def first_marker(text: str) -> int | None:
+    """Where the first word or arrow that may mark a direction begins."""
+    return min((found.start() for pattern in _ANY if (found := pattern.search(text))), default=None)
+
+
+def trailing_direction(suffix: str) -> Direction | None:
+    """For tables that put the direction in a column behind the bytes."""
+    word = suffix.strip(' \t,;"[]()')
+    return _last(_TRANSFER, word) if _TRANSFER.fullmatch(word) else None
+
+
+def _last(pattern: re.Pattern[str], text: str) -> Direction | None:
+    found = list(pattern.finditer(text))
+    if not found:
+        return None
+    return HOST if found[-1]["host"] else READER
+
+
+def _party(name: str) -> Direction:
+    return HOST if _HOST_PARTY.fullmatch(name) else READER
+
+
+def _sender(route: re.Match[str]) -> Direction:
+    left = _party(route["left"]) if route["left"] else OPPOSITE[_party(route["right"])]
+    return left if route["forward"] else OPPOSITE[left]

@@ -1,0 +1,145 @@
+"""Hex as people type it and as programs log it: which lines are data, and who sent them."""
+
+import re
+from typing import NamedTuple
+
+from sniffer.capture import UNKNOWN, Direction
+from sniffer.formats.anatomy import LONGEST_PREFIX, LOOKS_LIKE_DATA, Anatomy, Parts, Unreadable, is_torn
+from sniffer.formats.log import Log
+from sniffer.formats.markers import direction_of, trailing_direction
+from sniffer.formats.spellings import Run
+
+# Prose is refused after this many lines without a byte, however long the file is.
+MOST_LINES_BEFORE_DATA = 50_000
+# Fewer bytes than any frame has are, within a sentence, more likely a number.
+SHORTEST_FRAME = 4
+
+_WORD = re.compile(r"[^\W\d_]{2,}")
+_INTRODUCTION = re.compile(r"[:=<>\[({,;\"'→←~\t][\s~]*$|(?i:\b[tr]x)\s*$")
+_DIRECTED_LINE = re.compile(r"(?im)(?:\b(?:[tr]x|send|sent|recv|received)\b|^[\d. ]*[<>]|=>)\W*[0-9a-f]{2}")
+# A value that a program picked out of a frame is not traffic.
+_VALUE_LABEL = re.compile(r"(?i)\b(?:uid|id|key|crc|mac|number|version|atqa|sak|ats|address|commit)\W*$")
+_DATE_LIKE = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d(?:[ -]?\d{6})?)?|\d\d-\d\d-\d\d|\d\d:\d\d")
+_HEX_WORDS = re.compile(
+    r"(?i)(?:(?:abed|accede|aced|babe|bade|bead|beaded|bedded|beef|beefed|cafe|cede|dead|deaf|decade|deed"
+    r"|deface|efface|facade|face|fade|feed)\b[\s,:-]*)+"
+)
+
+
+class Reading(NamedTuple):
+    """What a line holds. Its time and direction also hold for the lines that continue it."""
+
+    time: float | None = None
+    direction: Direction = UNKNOWN
+    data: bytes = b""
+    # The line is a heading for the bytes below it.
+    announces: bool = False
+
+
+class PastedHex:
+    """Reads the lines of one file that are not in the hex log's own form."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._anatomy = Anatomy(log.head)
+        self._has_directions = any(_DIRECTED_LINE.search(line[:LONGEST_PREFIX]) for line in log.head)
+        self._last_run: Run | None = None
+        self._last_run_line = 0
+
+    def read(self, line: str, time: float | None, direction: Direction, announced: bool) -> Reading:
+        """`time` and `direction` are those of the line above, and `announced` says that it was a heading."""
+        if self._log.number > MOST_LINES_BEFORE_DATA and not self._log.started:
+            raise self._log.refusal(
+                f"is not recognised: its first {MOST_LINES_BEFORE_DATA:,} lines hold no hex bytes. "
+                "Cut them off, or name the format with --input-format."
+            )
+        above = Reading(time, direction, announces=announced)
+        try:
+            return self._read(line, above)
+        except Unreadable:
+            self._log.skip(line)
+            return Reading(time, direction_of(line[:LONGEST_PREFIX]) or direction)
+
+    def _read(self, line: str, above: Reading) -> Reading:
+        if self._continues(":") and re.fullmatch(r"\s*\d\d:\d\d:\d\d\s*", line):
+            return above._replace(data=bytes.fromhex(line.replace(":", "")))
+        parts = self._anatomy.parts(line)
+        direction = direction_of(parts.prefix[-LONGEST_PREFIX:]) or trailing_direction(parts.suffix)
+        if parts.run and not self._is_data(parts, parts.run, direction, above):
+            return _heading(parts.prefix + parts.run.text + parts.suffix, parts.time, above)
+        if not parts.data:
+            return _heading(parts.prefix, parts.time, above)
+        if parts.run and is_torn(parts, parts.run):
+            raise Unreadable
+
+        self._last_run, self._last_run_line = parts.run, self._log.number
+        bare = direction is None and parts.time is None and not _WORD.search(parts.prefix)
+        if above.announces or bare:
+            time = above.time if parts.time is None else parts.time
+            return Reading(time, direction or above.direction, parts.data)
+        return Reading(parts.time, direction or UNKNOWN, parts.data)
+
+    def _continues(self, separator: str) -> bool:
+        """Whether the line above was a full row of bytes with this separator."""
+        run = self._last_run
+        return bool(
+            run
+            and self._log.number == self._last_run_line + 1
+            and run.size >= 8
+            and run.text == separator.join(run.groups)
+        )
+
+    def _is_data(self, parts: Parts, run: Run, direction: Direction | None, above: Reading) -> bool:
+        """Tells bytes from the words and numbers of a sentence."""
+        if not run.marked and self._may_be_text(run, direction):
+            return False
+        remark = _WORD.search(parts.suffix)
+        introduced = _INTRODUCTION.search(parts.prefix[-20:])
+        decimal = not run.marked and "".join(run.groups).isdecimal()
+        is_value = _VALUE_LABEL.search(parts.prefix[-40:])
+        if direction and not is_value:
+            if run.size >= SHORTEST_FRAME or (introduced and not remark):
+                return True
+            return not decimal and run.in_pairs and (run.size == 3 or not remark)
+        long_enough = run.size >= SHORTEST_FRAME and (run.in_pairs or not decimal)
+        if not _WORD.search(parts.prefix):
+            return long_enough or not remark
+        if not long_enough or not (run.in_pairs or introduced):
+            return False
+        if is_value or (self._has_directions and not above.announces):
+            raise Unreadable
+        return True
+
+    def _may_be_text(self, run: Run, direction: Direction | None) -> bool:
+        """Whether the run is a word or a date."""
+        if any(_HEX_WORDS.fullmatch(group) and group.islower() for group in run.groups[-1:]) and (
+            len(run.groups) > 2 and all(len(group) == 2 for group in run.groups[:-1])
+        ):
+            raise Unreadable
+        if run.text in ("Be", "Ad") or _HEX_WORDS.fullmatch(run.text):
+            if self._continues(""):
+                raise Unreadable
+            return True
+        return not direction and bool(_DATE_LIKE.fullmatch(run.text)) and not self._continues("")
+
+
+def _heading(text: str, time: float | None, above: Reading) -> Reading:
+    """What a line without bytes means for the lines below it."""
+    found = LOOKS_LIKE_DATA.search(text)
+    if found and re.search(r"\d", found[0]) and not _DATE_LIKE.fullmatch(found[0].strip()):
+        raise Unreadable
+    text = text[:LONGEST_PREFIX]
+    words = len(_WORD.findall(text))
+    direction = direction_of(text)
+    if (
+        direction
+        and re.fullmatch(r"\W*(?:[tr]x\W+)?[0-9a-f]\w{0,2}(?: \w{1,2})*\W*", text, re.I)
+        and not words > 1
+    ):
+        raise Unreadable
+    if direction and (words <= 2 or text.rstrip().endswith(":")):
+        return Reading(above.time if time is None and above.announces else time, direction, announces=True)
+    if words:
+        return Reading()
+    # Brackets and rules say nothing, and a time alone is a heading.
+    return above if time is None else Reading(time, announces=True)

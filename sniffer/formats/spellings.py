@@ -1,0 +1,100 @@
+"""The ways in which bytes are spelled in text."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_H = "[0-9a-f]"
+_PAIR = f"{_H}{{2}}"
+# Every repeat is possessive or bounded, so that the search stays linear on any line.
+_RUN = re.compile(
+    rf"(?P<escaped>(?:\\x{_PAIR} ?)++)"
+    r"|(?<![\w.])(?:"
+    rf"(?P<prefixed>(?:(?:0x|\$|&h|16\#)(?:(?:{_PAIR})+?(?=0x)|(?:{_PAIR})++\b|{_H}\b)[\s,;:'\"-]*+)++)"
+    rf"|(?P<suffixed>(?:(?:0?{_PAIR}|{_H})h\b[\s,;]*+)++)"
+    rf"|(?P<bracketed>(?:[\[<{{('\"]{_PAIR}[\]>}})'\"][\s,;]*+){{2,}}+)"
+    rf"|(?P<dotted>{_PAIR}(?P<joint>[._]){_PAIR}(?:(?P=joint){_PAIR}){{2,}}+\b)"
+    rf"|(?P<plain>(?:{_PAIR})++\b(?:(?:\s*+[,;|:-]\s*+|\s++)(?:{_PAIR})++\b)*+)"
+    r")",
+    re.I | re.A,
+)
+_DECORATION = re.compile(r"\\x|0x|&h|16#|[^0-9a-f]", re.I)
+_SEPARATOR = re.compile(r"[\s,;|:-]+")
+_ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|([0-3][0-7]{2}|[0-7]{1,2})|(.))", re.S)
+_ESCAPED = dict(zip(b"abtnvfr\\'\"", b"\a\b\t\n\v\f\r\\'\"", strict=True))
+
+
+class Run(NamedTuple):
+    """Bytes in a row, and where they stand in the line."""
+
+    start: int
+    end: int
+    text: str
+    # As they were written apart: a byte each, or longer groups.
+    groups: list[str]
+    # Marked as hex by 0x, \x, h or brackets, so it cannot be a word or a decimal number.
+    marked: bool
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.groups)) // 2
+
+    @property
+    def in_pairs(self) -> bool:
+        return len(self.groups) == self.size
+
+    def data(self) -> bytes:
+        return bytes.fromhex("".join(self.groups))
+
+
+def runs_in(text: str) -> Iterator[Run]:
+    for found in _RUN.finditer(text):
+        if found["plain"]:
+            yield Run(found.start(), found.end(), found[0], _SEPARATOR.split(found[0]), marked=False)
+            continue
+        groups = _DECORATION.sub(" ", found[0]).split()
+        groups = [group.zfill(2)[-2:] if len(group) % 2 else group for group in groups]
+        yield Run(found.start(), found.end(), found[0], groups, marked=True)
+
+
+def unescape(text: str) -> bytes:
+    """The bytes of a C or Python string. Raises ValueError if it is not one."""
+
+    def byte(escape: re.Match[bytes]) -> bytes:
+        hexadecimal, octal, letter = escape.groups()
+        if not letter:
+            return bytes([int(hexadecimal, 16) if hexadecimal else int(octal, 8)])
+        if letter[0] not in _ESCAPED:
+            raise ValueError("unknown escape")
+        return bytes([_ESCAPED[letter[0]]])
+
+    return _ESCAPE.sub(byte, text.encode("ascii"))
+
+
+def shows(column: str, data: bytes) -> bool:
+    """Whether `column` can be the text column of a dump of `data`."""
+    return len(column) == len(data) and all(
+        character in (chr(byte), ".")
+        if 0x20 <= byte < 0x7F
+        else not (character.isascii() and character.isalnum())
+        for character, byte in zip(column, data, strict=True)
+    )
+
+
+def dump_row(row: str) -> bytes | None:
+    """The bytes of a row of pairs, without the text column that may follow a wider gap."""
+    pairs = row.strip().partition("  ")[0].partition("\t")[0]
+    try:
+        return bytes.fromhex(pairs)
+    except ValueError:
+        pass
+    # Mail and web pages squeeze the gap to one space. The column has a character for each byte.
+    size = (len(pairs) + 3) // 4
+    for count in (16, size):
+        try:
+            data = bytes.fromhex(pairs[: 3 * count])
+        except ValueError:
+            continue
+        if shows(pairs[3 * count :].ljust(count), data):
+            return data
+    return None
