@@ -53,10 +53,15 @@ class _Damage(Exception):
 
 
 class Container:
-    """`interfaces` are those of the current section, as far as `packets` has been consumed."""
+    """`interfaces` are those of the current section, as far as `packets` has been consumed.
+
+    After each packet of a pcapng file, the next block begins at `buffer[at]`. Whoever has a faster
+    way with the blocks there may read them and move `at` past them.
+    """
 
     def __init__(self, parts: Iterator[bytes], name: str, warn: Callable[[str], None]) -> None:
         self.interfaces: list[Interface] = []
+        self.buffer, self.at = b"", 0
         self._parts = parts
         self._name = name
         self._warn = warn
@@ -116,6 +121,7 @@ class Container:
                 return self._stop(len(buffer))
 
     def _pcapng(self, buffer: bytes) -> Iterator[Packet]:
+        self.buffer = buffer
         at, size = 0, len(buffer)
         interfaces = self.interfaces
         unpack, trailer = _PACKET_LAYOUTS[self._order]
@@ -132,7 +138,7 @@ class Container:
                     if number >= len(interfaces):
                         raise _Damage("a packet names an interface that is not described")
                     interface = interfaces[number]
-                    stop = at + 28 + captured
+                    stop, self.at = at + 28 + captured, end
                     yield (
                         interface,
                         ((high << 32) + low + interface.tick_offset) / interface.ticks_per_second,
@@ -140,20 +146,21 @@ class Container:
                         original - captured,
                         buffer[stop + (-captured & 3) : end - 4] if end - stop > 7 else b"",
                     )
-                    at = end
+                    at = self.at
                 kind, length = self._block_head(buffer[at : at + 12])
                 if at + length > size:
                     buffer, at = self._fill(buffer[at:], length), 0
-                    size = len(buffer)
+                    self.buffer, size = buffer, len(buffer)
                     if size < length:
                         return self._stop(size)
                     continue
                 if buffer[at + 4 : at + 8] != buffer[at + length - 4 : at + length]:
                     raise _Damage("the two lengths of a block differ")
+                self.at = at + length
                 if packet := self._other_block(kind, buffer[at + 8 : at + length - 4]):
                     yield packet
                 unpack, trailer = _PACKET_LAYOUTS[self._order]
-                at += length
+                at = self.at
         except _Damage as damage:
             self._stop(size - at, damage)
 

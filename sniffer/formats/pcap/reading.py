@@ -30,7 +30,7 @@ def read_pcap(source: BinaryIO, capture: Capture, *, stream: str | None, format_
     elif link_types == [recording.LINK_TYPE] and stream is None:
         rereadable.forgo_second_pass()
         recording.read_header(container.interfaces[0], capture)
-        capture.chunks = recording.read_chunks(packets, capture)
+        capture.chunks = recording.read_chunks(packets, container, capture)
     elif not first:
         cause = f" {capture.warnings[-1]}" if capture.warnings else ""
         raise SnifferError(

@@ -5,14 +5,14 @@ docs/files.md defines the format. This module writes it, and reads it as anyone 
 
 import re
 import struct
-from collections.abc import Iterable, Iterator
-from typing import BinaryIO, Final
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, BinaryIO, Final
 
 from dissectors.core.line import Line, Parity
 from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk, Direction, Gap
 from sniffer.errors import SnifferError
 from sniffer.formats.pcap import blocks
-from sniffer.formats.pcap.container import Interface, Packet, snap_cause, text
+from sniffer.formats.pcap.container import Container, Interface, Packet, snap_cause, text
 
 LINK_TYPE: Final = 250
 VERSION: Final = 1
@@ -43,6 +43,11 @@ _APPLICATION = re.compile(r"rfid-sniffer, recording format (\d{1,9})")
 _SETTINGS = re.compile(r"Line settings: ([1-9]\d{0,9}) 8([NEO])1")
 _PARITIES: dict[str, Parity] = {"N": "none", "E": "even", "O": "odd"}
 _pack_header = struct.Struct(">IIBxBB").pack
+
+_AS_WE_WRITE = ("<", blocks.MICROSECONDS, 0)
+# Keyed by the header's last four bytes, read little-endian: the event, with no lines and no flags.
+_PLAIN_SENDERS = {event: direction for direction, event in _EVENTS.items()}
+_Layout = tuple[Callable[[bytes, int], tuple[Any, ...]], bytes, bytes, int]
 
 
 class RecordingWriter:
@@ -104,29 +109,54 @@ def read_header(interface: Interface, capture: Capture) -> None:
     capture.line = _line(interface.description) or capture.line
 
 
-def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
-    """`capture.line` follows the settings as the chunks are consumed."""
-    new = tuple.__new__  # Twice as fast as calling Chunk.
-    plain_senders = {bytes((event, 0, 0, 0)): direction for direction, event in _EVENTS.items()}.get
+def read_chunks(packets: Iterable[Packet], container: Container, capture: Capture) -> Iterator[Chunk]:
+    """`packets` come from `container`. `capture.line` follows the settings as the chunks are consumed."""
     current, others = None, 0
     for packet in packets:
-        interface, time, data, missing, _ = packet
+        interface = packet[0]
+        if interface.number or interface.link_type != LINK_TYPE:
+            others += 1
+            continue
+        # Recordings that were joined end to end have a section each.
         if interface is not current:
-            if interface.number or interface.link_type != LINK_TYPE:
-                others += 1
-                continue
-            # Recordings that were joined end to end have a section each.
             current = interface
             read_header(interface, capture)
-        direction = plain_senders(data[8:HEADER_SIZE])
-        if direction and not missing and (payload := data[HEADER_SIZE:]):
-            yield new(Chunk, (time, direction, payload, None))
-        else:
-            yield from read_event(packet, capture)
+        yield from read_event(packet, capture)
+        clock = (interface.byte_order, interface.ticks_per_second, interface.tick_offset)
+        if container.buffer and clock == _AS_WE_WRITE:
+            yield from _plain_chunks(container)
     if others:
         capture.warnings.append(
             f"{others:,} packets of other interfaces were left out. Choose among them with --stream."
         )
+
+
+def _plain_layout(size: int) -> _Layout:
+    """How a block with a packet of `size` bytes and no options is read, and what it must hold."""
+    block = blocks.pcapng_packet(0, bytes(size))
+    fields = struct.Struct(f"<12sII8s8xI{size - HEADER_SIZE}s{-size % 4}xI")
+    return fields.unpack_from, block[:12], block[20:28], len(block)
+
+
+_PLAIN_LAYOUTS = {size: _plain_layout(size) for size in range(HEADER_SIZE + 1, 256)}
+
+
+def _plain_chunks(container: Container) -> Iterator[Chunk]:
+    """The fast path: short packets of data as we write them, one `unpack` each, up to any other block."""
+    buffer, at = container.buffer, container.at
+    new = tuple.__new__  # Faster than calling Chunk.
+    layouts, senders = _PLAIN_LAYOUTS, _PLAIN_SENDERS
+    try:
+        while True:
+            unpack, right_head, right_sizes, length = layouts[buffer[at + 20]]
+            head, high, low, sizes, event, data, trailer = unpack(buffer, at)
+            if head != right_head or sizes != right_sizes or trailer != length:
+                break
+            yield new(Chunk, (((high << 32) + low) / 1e6, senders[event], data, None))
+            at += length
+    except (LookupError, struct.error):
+        pass  # The buffer ends here, or the packet is not a plain one.
+    container.at = at
 
 
 def read_event(packet: Packet, capture: Capture) -> Iterator[Chunk]:

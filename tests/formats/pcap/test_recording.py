@@ -120,3 +120,8 @@ def test_a_read_longer_than_a_packet_is_split():
 def test_a_newer_format_is_refused():
     with pytest.raises(SnifferError, match=r"format 2.*Update"):
         read(recorded(CHUNKS).replace(b"format 1", b"format 2"))
+
+
+def test_every_size_of_read_across_the_ends_of_buffers():
+    chunks = [Chunk(size / 8, HOST, bytes([size % 251]) * size) for size in range(1, 1000)]
+    assert read(recorded(chunks))[0] == chunks
