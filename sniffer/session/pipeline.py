@@ -11,8 +11,8 @@ from dissectors.core.protocol import Protocol
 from sniffer.capture import READER, Chunk, Framed
 from sniffer.session.conversation import Conversation
 from sniffer.session.frame import Frame
-from sniffer.session.streams import Streams, exported_frame, gap_frame
 from sniffer.session.strays import JUNK
+from sniffer.session.streams import Streams, exported_frame, gap_frame
 from sniffer.session.zipper import Zipper
 
 LONGEST_RAW_RECORD: Final = 4096

@@ -1,0 +1,3 @@
+from sniffer.cli.app import main
+
+main()

@@ -1,0 +1,29 @@
+"""rfid-sniffer decode"""
+
+from sniffer.cli import options
+
+
+def decode(
+    file: options.FileArgument = None,
+    host: options.HostFileOption = None,
+    reader: options.ReaderFileOption = None,
+    pasted: options.HexOption = None,
+    input_format: options.InputFormatOption = None,
+    stream: options.StreamOption = None,
+    protocol: options.ProtocolOption = None,
+    swap: options.SwapOption = False,
+    filter_text: options.FilterOption = None,
+    row_format: options.RowFormatOption = options.RowFormat.TEXT,
+    tree: options.TreeOption = False,
+    hex_dump: options.HexDumpOption = False,
+    columns: options.ColumnsOption = None,
+) -> None:
+    """Print a capture, one row per record."""
+    from sniffer.cli.printer import make_printer
+    from sniffer.cli.source import display_filter, open_source, read_batches
+
+    keep = display_filter(filter_text)
+    printer = make_printer(row_format, tree=tree, hex_dump=hex_dump, columns=columns)
+    capture = open_source(file, host, reader, pasted, input_format, stream)
+    for batch in read_batches(capture, protocol, swap, prints_rows=True):
+        printer.print(list(filter(keep, batch)) if keep else batch)

@@ -1,0 +1,40 @@
+"""rfid-sniffer export"""
+
+from typing import Annotated
+
+from typer import Option
+
+from sniffer.cli import options
+
+
+def export(
+    output: Annotated[
+        str,
+        Option(
+            "-o",
+            "--output",
+            metavar="OUT",
+            help="A .pcapng, .pcap or .hex file; - for pcapng on standard output.",
+        ),
+    ],
+    file: options.FileArgument = None,
+    host: options.HostFileOption = None,
+    reader: options.ReaderFileOption = None,
+    pasted: options.HexOption = None,
+    input_format: options.InputFormatOption = None,
+    stream: options.StreamOption = None,
+    protocol: options.ProtocolOption = None,
+    swap: options.SwapOption = False,
+    filter_text: options.FilterOption = None,
+    force: options.ForceOption = False,
+) -> None:
+    """Write an annotated capture for Wireshark, or a hex log."""
+    from dissectors.core.text import counted
+    from sniffer.cli.console import tell
+    from sniffer.cli.source import display_filter, open_source, read_frames
+    from sniffer.export import export_frames
+
+    keep = display_filter(filter_text)
+    frames = read_frames(open_source(file, host, reader, pasted, input_format, stream), protocol, swap)
+    count = export_frames(frames, output, force=force, keep=keep)
+    tell(f"Wrote {counted(count, 'record')} to {'standard output' if output == '-' else output}.")

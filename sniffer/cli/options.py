@@ -1,0 +1,68 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class RowFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    CSV = "csv"
+
+
+FileArgument = Annotated[
+    str | None,
+    Argument(
+        metavar="FILE",
+        help="A capture or log in any supported format; - for standard input.",
+        show_default=False,
+    ),
+]
+HostFileOption = Annotated[str | None, Option("--host", metavar="FILE", help="A file with the host's bytes.")]
+ReaderFileOption = Annotated[
+    str | None, Option("--reader", metavar="FILE", help="A file with the reader's bytes.")
+]
+HexOption = Annotated[
+    str | None, Option("--hex", metavar="BYTES", help='Pasted bytes, such as "05 FF 63 D3 AE".')
+]
+InputFormatOption = Annotated[
+    str | None,
+    Option("--input-format", metavar="NAME", help="The file's format, if detection gets it wrong."),
+]
+StreamOption = Annotated[
+    str | None,
+    Option(
+        "--stream",
+        metavar="NAME",
+        help="Which device or connection, where a file has several: number or name.",
+    ),
+]
+ProtocolOption = Annotated[
+    str | None,
+    Option(
+        "-p",
+        "--protocol",
+        metavar="NAME",
+        help="feig, pepper, rr3036, rd220, id20, or raw for bytes only. Detected by default.",
+    ),
+]
+SwapOption = Annotated[bool, Option("--swap", help="Exchange the host's and the reader's side.")]
+FilterOption = Annotated[
+    str | None,
+    Option("-Y", "--filter", metavar="FILTER", help="Only records that match this display filter."),
+]
+RowFormatOption = Annotated[RowFormat, Option("-T", "--format", help="How records are printed.")]
+TreeOption = Annotated[bool, Option("-V", "--tree", help="Show each record's field tree.")]
+HexDumpOption = Annotated[bool, Option("-x", "--hex-dump", help="Show each record's bytes.")]
+ColumnsOption = Annotated[
+    list[str] | None,
+    Option(
+        "-e",
+        "--field",
+        metavar="FIELD",
+        help="Print this field as a column, in place of the row. Repeatable.",
+    ),
+]
+ForceOption = Annotated[bool, Option("--force", help="Overwrite an existing file.")]

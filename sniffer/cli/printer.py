@@ -1,0 +1,55 @@
+"""Prints frames as text, JSON or CSV."""
+
+import sys
+from collections.abc import Callable, Sequence
+from typing import TextIO
+
+from sniffer.cli.console import tell, wants_colour
+from sniffer.cli.options import RowFormat
+from sniffer.errors import UsageError
+from sniffer.session.frame import Frame
+
+
+class Printer:
+    def __init__(self, render: Callable[[Sequence[Frame]], str], stream: TextIO) -> None:
+        self._render, self._stream = render, stream
+
+    def print(self, frames: Sequence[Frame]) -> None:
+        if frames:
+            self._stream.write(self._render(frames))
+            self._stream.flush()
+
+    def amend(self, frame: Frame) -> None:
+        """A printed row cannot change, so a finding that comes late goes to standard error."""
+        for finding in frame.findings:
+            if finding.code == "no-response" and finding.severity != "note":
+                tell(f"#{frame.number} {frame.summary} [{finding.code}] {finding.message}")
+
+
+def make_printer(
+    row_format: RowFormat = RowFormat.TEXT,
+    *,
+    tree: bool = False,
+    hex_dump: bool = False,
+    columns: Sequence[str] | None = None,
+) -> Printer:
+    stream = sys.stdout
+    if (tree or hex_dump) and (columns or row_format is RowFormat.CSV):
+        raise UsageError("-V and -x go with the text rows. Leave them out, or leave out -e and -T csv.")
+    if row_format is RowFormat.TEXT and not columns:
+        from sniffer.rendering.rows import Rows
+
+        return Printer(
+            Rows(colour=wants_colour(stream), heading=stream.isatty(), tree=tree, dump=hex_dump), stream
+        )
+    if row_format is RowFormat.JSON and not columns:
+        from sniffer.rendering.json_lines import json_lines
+
+        return Printer(json_lines, stream)
+    from sniffer.rendering.columns import Columns
+
+    table = Columns(columns)
+    if row_format is RowFormat.CSV:
+        stream.write(table.csv_heading())
+    renderers = {RowFormat.TEXT: table.tabbed, RowFormat.CSV: table.csv, RowFormat.JSON: table.json}
+    return Printer(renderers[row_format], stream)

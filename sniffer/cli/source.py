@@ -1,0 +1,98 @@
+"""Opens what the FILE options name, and reads it with notices and a progress bar."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Final
+
+from sniffer.capture import Capture
+from sniffer.cli.console import tell
+from sniffer.errors import UsageError
+from sniffer.formats.opening import capture_from_hex, open_capture, open_sides
+from sniffer.session.frame import Frame
+from sniffer.session.session import Session
+
+BAR_WIDTH: Final = 30
+# Seconds before the bar first shows, and between its updates.
+BAR_DELAY, BAR_INTERVAL = 0.5, 0.1
+
+
+def open_source(
+    file: str | None,
+    host: str | None = None,
+    reader: str | None = None,
+    pasted: str | None = None,
+    input_format: str | None = None,
+    stream: str | None = None,
+) -> Capture:
+    sides = host is not None or reader is not None
+    given = (file is not None) + sides + (pasted is not None)
+    if given > 1:
+        raise UsageError("Name one input only: a FILE, --host and --reader, or --hex.")
+    if not given and sys.stdin.isatty():
+        raise UsageError(
+            'Name an input: a FILE (- for standard input), --host and --reader, or --hex "05 FF ...".'
+        )
+    if pasted is not None:
+        return capture_from_hex(pasted)
+    if sides:
+        paths = [None if each is None else Path(each) for each in (host, reader)]
+        return open_sides(paths[0], paths[1], input_format=input_format, stream=stream)
+    return open_capture("-" if file is None else file, input_format=input_format, stream=stream)
+
+
+def display_filter(text: str | None) -> Callable[[Frame], bool] | None:
+    if text is None or not text.strip():
+        return None
+    from sniffer.filters import compile_filter
+
+    return compile_filter(text)
+
+
+def read_batches(
+    capture: Capture, protocol: str | None, swap: bool, *, prints_rows: bool = False
+) -> Iterator[list[Frame]]:
+    """Rows on a terminal show progress well enough, so the bar stays away from them."""
+    session = Session.for_capture(capture, protocol, swap)
+    shows_bar = sys.stderr.isatty() and not (prints_rows and sys.stdout.isatty())
+    return _with_notices(session, capture, _Bar(capture.progress if shows_bar else None))
+
+
+def read_frames(capture: Capture, protocol: str | None, swap: bool) -> Iterator[Frame]:
+    return chain.from_iterable(read_batches(capture, protocol, swap))
+
+
+class _Bar:
+    def __init__(self, progress: Callable[[], float] | None) -> None:
+        self._progress = progress
+        self._due = time.monotonic() + BAR_DELAY
+        self._shown = False
+
+    def update(self) -> None:
+        if self._progress and time.monotonic() >= self._due:
+            share = self._progress()
+            sys.stderr.write(f"\r[{'#' * round(share * BAR_WIDTH):<{BAR_WIDTH}}] {share:4.0%}")
+            sys.stderr.flush()
+            self._due, self._shown = time.monotonic() + BAR_INTERVAL, True
+
+    def clear(self) -> None:
+        if self._shown:
+            sys.stderr.write("\r" + " " * (BAR_WIDTH + 7) + "\r")
+            self._shown = False
+
+
+def _with_notices(session: Session, capture: Capture, bar: _Bar) -> Iterator[list[Frame]]:
+    told = 0
+    try:
+        for batch in session.batches(capture.chunks):
+            yield batch
+            for notice in (*capture.warnings[told:], *session.notices):
+                bar.clear()
+                tell(notice)
+            told = len(capture.warnings)
+            session.notices.clear()
+            bar.update()
+    finally:
+        bar.clear()

@@ -1,0 +1,119 @@
+"""Writes frames as an annotated capture for Wireshark, or as a hex log."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
+from pathlib import Path
+from typing import BinaryIO, Final
+
+from dissectors.core.roles import Trait
+from sniffer.capture import Framed
+from sniffer.errors import UsageError
+from sniffer.formats.hexlog import gap_line, hex_line
+from sniffer.formats.pcap.export import ExportWriter
+from sniffer.output import created_whole
+from sniffer.session.frame import Frame
+from sniffer.session.pairing import LONGEST_WAIT, REPLY_NOT_EXPORTED
+
+SUFFIXES: Final = (".pcapng", ".pcap", ".hex")
+
+
+def check_export_name(name: str | Path) -> None:
+    suffix = Path(name).suffix.lower()
+    if suffix and suffix not in SUFFIXES:
+        raise UsageError(f"Cannot tell the format from {suffix!r}. End the name in {' or '.join(SUFFIXES)}.")
+
+
+class Exporter:
+    """The format goes by the end of `name`, and is pcapng where that says nothing."""
+
+    def __init__(self, stream: BinaryIO, name: str | Path) -> None:
+        self.count = 0
+        self._stream = stream
+        suffix = Path(name).suffix.lower()
+        self._pcap = None if suffix == ".hex" else ExportWriter(stream, classic=suffix == ".pcap")
+        stream.flush()
+
+    def write(self, frames: Iterable[Frame]) -> None:
+        for frame in frames:
+            self.count += 1
+            if self._pcap:
+                framed = Framed(frame.protocol, frame.message is None, frame.inferred, frame.findings)
+                self._pcap.write(frame.time, frame.direction, frame.raw, frame.summary, framed)
+            else:
+                self._stream.write(_hex_log_line(frame).encode())
+        if self._pcap:
+            self._pcap.flush()
+        self._stream.flush()
+
+
+def _hex_log_line(frame: Frame) -> str:
+    if not frame.raw:
+        line = gap_line(frame.time, frame.direction, " ".join(each.message for each in frame.findings))
+    else:
+        codes = "".join(f" [{finding.code}]" for finding in frame.findings)
+        line = hex_line(frame.time, frame.direction, frame.raw, frame.summary + codes)
+    return line.rstrip("\n") + "\n"
+
+
+def export_frames(
+    frames: Iterable[Frame],
+    path: str | Path,
+    *,
+    force: bool = False,
+    keep: Callable[[Frame], bool] | None = None,
+    rewrite: Callable[[Frame], Frame] | None = None,
+) -> int:
+    """Returns the number of records written. `rewrite` sees each one that is."""
+    check_export_name(path)
+    chosen = with_context(frames, keep) if keep else frames
+    with created_whole(path, force=force) as stream:
+        exporter = Exporter(stream, path)
+        exporter.write(map(rewrite, chosen) if rewrite else chosen)
+    return exporter.count
+
+
+def with_context(frames: Iterable[Frame], keep: Callable[[Frame], bool]) -> Iterator[Frame]:
+    """The frames that `keep` accepts, and those without which they would not decode the same."""
+    window: deque[Frame] = deque()
+    wanted: set[int] = set()
+    # For each request in the window that has a reply: whether one is kept.
+    answered: dict[int, bool] = {}
+    # The latest request to be left out. In continuous mode a much later reply may still need it.
+    passed: Frame | None = None
+
+    def leave_window() -> Iterator[Frame]:
+        nonlocal passed
+        frame = window.popleft()
+        reply_kept = answered.pop(frame.number, True)
+        if frame.number not in wanted:
+            passed = frame if frame.kind == "request" else passed
+            return
+        wanted.remove(frame.number)
+        if passed and passed.number == frame.request:
+            yield passed
+            passed = None
+        if not reply_kept:
+            frame = copy(frame)
+            frame.findings += (REPLY_NOT_EXPORTED,)
+        yield frame
+
+    for frame in frames:
+        kept = keep(frame)
+        if kept:
+            wanted.add(frame.number)
+            if frame.message and frame.message.parts:
+                wanted.update(each.number for each in window if _is_tracked(each))
+        if frame.request is not None and window and frame.request >= window[0].number:
+            answered[frame.request] = kept or answered.get(frame.request, False)
+            if kept:
+                wanted.add(frame.request)
+        window.append(frame)
+        if len(window) > 2 * LONGEST_WAIT:
+            yield from leave_window()
+    while window:
+        yield from leave_window()
+
+
+def _is_tracked(frame: Frame) -> bool:
+    return frame.message is not None and Trait.TRACKED in frame.message.traits

@@ -1,0 +1,67 @@
+"""Creates output files: readable by their owner only, since captures hold keys, and never by overwriting."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from sniffer.errors import SnifferError
+
+
+def create(path: str | Path, *, force: bool = False) -> BinaryIO:
+    """Open a file that is written as things happen. "-" is standard output."""
+    if str(path) == "-":
+        return open(sys.stdout.fileno(), "wb", closefd=False)
+    path = Path(path)
+    _check(path, force)
+    flags = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
+    try:
+        if path.is_file() and force:
+            # A new file gets the private mode, which truncating the old one would not.
+            path.unlink()
+        return open(os.open(path, flags if _is_pipe_or_device(path) else flags | os.O_EXCL, 0o600), "wb")
+    except OSError as error:
+        raise write_error(path, error) from error
+
+
+@contextmanager
+def created_whole(path: str | Path, *, force: bool = False) -> Iterator[BinaryIO]:
+    """A file that appears only once it is complete, so that a failure leaves an older one as it was."""
+    target = Path(path)
+    direct = str(path) == "-" or _is_pipe_or_device(target)
+    if not direct:
+        _check(target, force)
+    draft = target if direct else target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with create(draft, force=force) as stream:
+            yield stream
+        if not direct:
+            draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise write_error(target, error) from error
+    finally:
+        if not direct:
+            draft.unlink(missing_ok=True)
+
+
+def write_error(path: str | Path, error: OSError) -> SnifferError:
+    return SnifferError(
+        f"Cannot write {path}: {error.strerror or error}. Free some space, or choose another place."
+    )
+
+
+def _is_pipe_or_device(path: Path) -> bool:
+    return path.is_fifo() or path.is_char_device()
+
+
+def _check(path: Path, force: bool) -> None:
+    if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
+        raise SnifferError(f"{path} is a folder. Name a file.")
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise SnifferError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    if os.path.isfile(path) and not force:  # noqa: PTH113
+        raise SnifferError(f"{path} exists already. Choose another name, or overwrite it with --force.")
