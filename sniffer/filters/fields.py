@@ -1,0 +1,137 @@
+"""The one registry of field names, for filters, columns, completion and the `fields` command.
+
+Only the tables that a name can come from are loaded.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
+from typing import Final
+
+from dissectors import registry
+from dissectors.core.catalog import catalog, type_of
+from dissectors.core.fields import Field, Value, flatten
+from dissectors.core.layout import STANDARDS, Named, Number
+from dissectors.core.message import Message
+from dissectors.core.protocol import Protocol
+from dissectors.core.roles import Role
+from dissectors.core.text import printable
+from sniffer.errors import UsageError
+from sniffer.filters.common import COMMON_FIELDS
+from sniffer.filters.errors import nearest
+from sniffer.filters.field import FieldType, FilterField, Reader
+from sniffer.session.frame import Frame
+
+_COMMON_PREFIXES: Final = frozenset(name.partition(".")[0] for name in COMMON_FIELDS)
+# What other tools and our own JSON call these.
+_OTHER_NAMES: Final = {
+    "frame.length": "frame.len",
+    "frame.time_epoch": "frame.time",
+    "frame.p2p_dir": "frame.direction",
+    "_ws.col.info": "frame.summary",
+    "_ws.expert": "finding",
+    "finding.code": "finding",
+    "uids": "tag.uid",
+}
+
+
+def getter(name: str) -> Callable[[Frame], list[Value | float]]:
+    """The function that gives a field's values in a frame. A group gives its text."""
+    field = lookup(name)
+    if field is None:
+        raise UsageError(printable(unknown_field(name)))
+    if field.type == "group" and "." in name:
+        return lambda frame: [each.text for each in nodes_named(frame, name)] if field.read(frame) else []
+    return field.read
+
+
+def lookup(name: str) -> FilterField | None:
+    return fields_under(name.partition(".")[0]).get(name)
+
+
+def unknown_field(name: str) -> str:
+    """The sentences that refuse a name and offer the nearest one."""
+    folded = name.casefold()
+    # The same last part under another prefix is a better guess than a similar spelling.
+    by_ending = (each for each in all_fields() if each.endswith(f".{folded}"))
+    guess = (
+        _OTHER_NAMES.get(folded)
+        or nearest(name, fields_under(folded.partition(".")[0]), 0.8)
+        or next(by_ending, None)
+        or nearest(name, all_fields(), 0)
+    )
+    return f'"{name}" is not a field. The nearest is {guess}; `rfid-sniffer fields` lists them all.'
+
+
+def prefixes() -> list[str]:
+    """Every first part of a name. This loads no built-in table."""
+    return [*sorted(_COMMON_PREFIXES), *registry.names(), *(each.rstrip(".") for each in STANDARDS)]
+
+
+def all_fields() -> dict[str, FilterField]:
+    found = dict(COMMON_FIELDS)
+    for prefix in prefixes():
+        found.update(sorted(fields_under(prefix).items()))
+    return found
+
+
+@lru_cache(maxsize=64)
+def fields_under(prefix: str) -> dict[str, FilterField]:
+    """The fields whose names have this first part, and the one that it names itself."""
+    if prefix in _COMMON_PREFIXES:
+        return {name: each for name, each in COMMON_FIELDS.items() if name.partition(".")[0] == prefix}
+    if f"{prefix}." in STANDARDS:
+        found = _table_fields(prefix, registry.load_all())
+        return {prefix: _standard_field(prefix), **found} if found else {}
+    if prefix in registry.BUILT_IN or prefix in registry.plugins():
+        protocol = registry.load(prefix)
+        return {prefix: _protocol_field(protocol), **_table_fields(prefix, [protocol])}
+    return {}
+
+
+def nodes_named(frame: Frame, name: str) -> list[Field]:
+    """A field's nodes in the tree. This is slow, so it is for what `Message.find` cannot tell."""
+    return [each for each in _nodes(frame.message) if each.name == name] if frame.message else []
+
+
+@lru_cache(maxsize=256)
+def _nodes(message: Message) -> list[Field]:
+    return list(flatten(message.fields()))
+
+
+def _protocol_field(protocol: Protocol) -> FilterField:
+    def read(frame: Frame) -> list[bytes]:
+        return [frame.raw] if frame.message and frame.protocol == protocol.name else []
+
+    return FilterField(protocol.name, "bytes", f"A frame of {protocol.title}", read)
+
+
+def _standard_field(prefix: str) -> FilterField:
+    start = f"{prefix}."
+
+    def read(frame: Frame) -> list[bool]:
+        nodes = _nodes(frame.message) if frame.message else ()
+        return [True] if any(each.name.startswith(start) for each in nodes) else []
+
+    return FilterField(prefix, "group", f"Any field below {prefix}", read)
+
+
+def _table_fields(prefix: str, protocols: Iterable[Protocol]) -> dict[str, FilterField]:
+    declarations: dict[str, list[Named]] = {}
+    for protocol in protocols:
+        for name, specs in catalog(protocol).items():
+            if name.startswith(f"{prefix}."):
+                declarations.setdefault(name, []).extend(specs)
+    return {name: _table_field(name, specs) for name, specs in declarations.items()}
+
+
+def _table_field(name: str, specs: list[Named]) -> FilterField:
+    kind: FieldType = type_of(specs[0])
+    if kind == "bytes" and any(spec.role is Role.UID for spec in specs):
+        kind = "uid"
+    numbers = [spec for spec in dict.fromkeys(specs) if isinstance(spec, Number)]
+    return FilterField(name, kind, specs[0].title, _finder(name), specs=numbers)
+
+
+@cache
+def _finder(name: str) -> Reader:
+    return lambda frame: frame.message.find(name) if frame.message else []
