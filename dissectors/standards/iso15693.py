@@ -1,0 +1,311 @@
+"""Vicinity tags: ISO/IEC 15693-3, with the chips' names from their makers' data sheets.
+
+Covers the UID, flags, AFI, system information, error codes and the commands on air.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Final
+
+from dissectors.core.expressions import INDEX, REMAINING, Expr, peek, ref, request
+from dissectors.core.layout import (
+    U8,
+    Bits,
+    Bytes,
+    Computed,
+    Flag,
+    Layout,
+    Mark,
+    Node,
+    Repeat,
+    Switch,
+    U16be,
+    U16le,
+    When,
+)
+from dissectors.core.roles import Role, Trait
+from dissectors.standards import manufacturers
+
+MANUFACTURERS: Final = manufacturers.MANUFACTURERS
+
+
+def _chip(code: Expr, names: Mapping[int, str]) -> Layout:
+    return [Computed("iso15693.uid.chip", code, values=names, other="unknown")]
+
+
+# Each maker codes the chip in its own way, in the first bits of the serial number.
+_CHIPS: Final = {
+    0x02: _chip(peek() & 0xFE, {0x24: "ST25DV04K", 0x26: "ST25DV16K or ST25DV64K"}),
+    0x04: _chip(
+        peek(size=2) & 0xFF18,
+        {
+            0x0100: "ICODE SLI",
+            0x0108: "ICODE SLIX2",
+            0x0110: "ICODE SLIX",
+            0x0118: "ICODE DNA or NTAG 5",
+            0x0200: "ICODE SLI-S",
+            0x0210: "ICODE SLIX-S",
+            0x0300: "ICODE SLI-L",
+            0x0310: "ICODE SLIX-L",
+        },
+    ),
+    0x05: _chip(
+        peek(),
+        {0x00: "my-d SRF55V10P", 0x10: "my-d SRF55V10S", 0x40: "my-d SRF55V02P", 0x50: "my-d SRF55V02S"},
+    ),
+    0x07: _chip(
+        peek() & 0xFE,
+        {
+            0x00: "Tag-it HF-I Plus inlay",
+            0x80: "Tag-it HF-I Plus chip",
+            0xC0: "Tag-it HF-I Standard",
+            0xC4: "Tag-it HF-I Pro",
+        },
+    ),
+    0x16: _chip(
+        peek() & 0x7C,
+        {0x04: "EM4034", 0x0C: "EM4035", 0x10: "EM4135", 0x1C: "EM4133", 0x24: "EM4233", 0x28: "EM4233 SLIC"},
+    ),
+}
+
+_UID_PARTS: Final[Layout] = [
+    U8("iso15693.uid.allocation_class", hex=True),
+    When(
+        ref("iso15693.uid.allocation_class").equals(0xE0),
+        [
+            manufacturers.manufacturer("iso15693.uid.manufacturer", brief="({})"),
+            Bytes("iso15693.uid.serial_number", inner=[Switch("iso15693.uid.manufacturer", _CHIPS, ())]),
+        ],
+    ),
+]
+
+
+@cache
+def uid(*, lsb_first: bool) -> Bytes:
+    return Bytes("iso15693.uid", 8, role=Role.UID, reverse=lsb_first, inner=_UID_PARTS)
+
+
+AFI_FAMILIES: Final = {
+    0x0: "all or proprietary",
+    0x1: "transport",
+    0x2: "financial",
+    0x3: "identification",
+    0x4: "telecommunication",
+    0x5: "medical",
+    0x6: "multimedia",
+    0x7: "gaming",
+    0x8: "data storage",
+    0x9: "item management",
+    0xA: "express parcels",
+    0xB: "postal services",
+    0xC: "airline bags or libraries",
+}
+
+AFI: Final = U8(
+    "iso15693.afi",
+    bits=[
+        Bits("family", 0xF0, values=AFI_FAMILIES, other="other"),
+        Bits("subfamily", 0x0F, values={0: "all"}, valid=range(16)),
+    ],
+)
+DSFID: Final = U8("iso15693.dsfid", hex=True)
+IC_REFERENCE: Final = U8("iso15693.ic_reference", label="IC reference", hex=True)
+
+BLOCK_SECURITY: Final = U8(
+    "iso15693.block_security",
+    bits=[Flag("locked", 0x01, brief=True), Bits("proprietary", 0xFE, hex=True)],
+)
+
+
+def _request_flags(*bits: Bits) -> Layout:
+    common = [
+        Flag("two_subcarriers", 0x01),
+        Flag("high_data_rate", 0x02),
+        Flag("inventory", 0x04),
+        Flag("protocol_extension", 0x08),
+        Flag("option", 0x40),
+    ]
+    return [U8("iso15693.request_flags", bits=[*common, *bits])]
+
+
+REQUEST_FLAGS: Final = When(
+    peek() & 0x04,
+    _request_flags(Flag("afi", 0x10, label="AFI follows"), Flag("one_slot", 0x20)),
+    _request_flags(Flag("selected", 0x10), Flag("addressed", 0x20)),
+)
+REPLY_FLAGS: Final = U8("iso15693.reply_flags", bits=[Flag("error", 0x01), Flag("protocol_extension", 0x08)])
+
+ERROR_CODES: Final = {
+    0x01: "command not supported",
+    0x02: "command not recognised",
+    0x03: "option not supported",
+    0x0F: "unspecified error",
+    0x10: "no such block",
+    0x11: "block already locked",
+    0x12: "block is locked",
+    0x13: "block not programmed",
+    0x14: "block could not be locked",
+    0x15: "block is protected",
+    0x40: "cryptographic error",
+}
+ERROR_CODE: Final = U8(
+    "iso15693.error_code", role=Role.ERROR_CODE, values=ERROR_CODES, other="custom or reserved error"
+)
+
+INFO_FLAGS: Final = U8(
+    "iso15693.info_flags",
+    bits=[
+        Flag("dsfid", 0x01, label="DSFID present"),
+        Flag("afi", 0x02, label="AFI present"),
+        Flag("memory_size", 0x04, label="Memory size present"),
+        Flag("ic_reference", 0x08, label="IC reference present"),
+    ],
+)
+
+
+@cache
+def memory_size(*, lsb_first: bool) -> Node:
+    """On air, which is `lsb_first`, the number of blocks comes before their size."""
+    return (U16le if lsb_first else U16be)(
+        "iso15693.memory_size",
+        bits=[
+            Bits("block_size", 0x1F00, bias=1, unit="bytes", brief="{} a block"),
+            Bits("blocks", 0x00FF, bias=1, brief="{} blocks"),
+        ],
+    )
+
+
+def _system_information(size: Node) -> Layout:
+    return [
+        INFO_FLAGS,
+        uid(lsb_first=True),
+        When("iso15693.info_flags.dsfid", [DSFID]),
+        When("iso15693.info_flags.afi", [AFI]),
+        When("iso15693.info_flags.memory_size", [size]),
+        When("iso15693.info_flags.ic_reference", [IC_REFERENCE]),
+    ]
+
+
+SYSTEM_INFORMATION: Final = _system_information(memory_size(lsb_first=True))
+
+COMMANDS: Final = {
+    0x01: "Inventory",
+    0x02: "Stay Quiet",
+    0x20: "Read Single Block",
+    0x21: "Write Single Block",
+    0x22: "Lock Block",
+    0x23: "Read Multiple Blocks",
+    0x24: "Write Multiple Blocks",
+    0x25: "Select",
+    0x26: "Reset to Ready",
+    0x27: "Write AFI",
+    0x28: "Lock AFI",
+    0x29: "Write DSFID",
+    0x2A: "Lock DSFID",
+    0x2B: "Get System Information",
+    0x2C: "Get Multiple Block Security Status",
+    0x30: "Extended Read Single Block",
+    0x31: "Extended Write Single Block",
+    0x32: "Extended Lock Block",
+    0x33: "Extended Read Multiple Blocks",
+    0x34: "Extended Write Multiple Blocks",
+    0x35: "Authenticate",
+    0x36: "Key Update",
+    0x39: "Challenge",
+    0x3A: "Read Buffer",
+    0x3B: "Extended Get System Information",
+    0x3C: "Extended Get Multiple Block Security Status",
+}
+
+_REST: Final = Bytes("iso15693.parameters", role=Role.OPAQUE)
+_DATA: Final = Bytes("iso15693.data")
+_LOCKS: Final = Mark(Trait.IRREVERSIBLE)
+_WIDE_BLOCK: Final = U16le("iso15693.block", role=Role.BLOCK)
+# Large chips from before the extended commands take a second byte under the protocol extension flag.
+_BLOCK: Final = When(
+    "iso15693.request_flags.protocol_extension", [_WIDE_BLOCK], [U8("iso15693.block", role=Role.BLOCK)]
+)
+_COUNT: Final = U8("iso15693.block_count", role=Role.BLOCK_COUNT, bias=1)
+_WIDE_COUNT: Final = U16le("iso15693.block_count", role=Role.BLOCK_COUNT, bias=1)
+_TARGET: Final = When(ref("iso15693.request_flags.addressed", 0), [uid(lsb_first=True)])
+
+_PARAMETERS: Final[dict[int, Layout]] = {
+    0x02: [],
+    0x20: [_BLOCK],
+    0x21: [_BLOCK, _DATA],
+    0x22: [_LOCKS, _BLOCK],
+    0x23: [_BLOCK, _COUNT],
+    0x24: [_BLOCK, _COUNT, _DATA],
+    0x25: [],
+    0x26: [],
+    0x27: [AFI],
+    0x28: [_LOCKS],
+    0x29: [DSFID],
+    0x2A: [_LOCKS],
+    0x2B: [],
+    0x2C: [_BLOCK, When(REMAINING.equals(2), [_WIDE_COUNT], [_COUNT])],
+    0x30: [_WIDE_BLOCK],
+    0x31: [_WIDE_BLOCK, _DATA],
+    0x32: [_LOCKS, _WIDE_BLOCK],
+    0x33: [_WIDE_BLOCK, _WIDE_COUNT],
+    0x34: [_WIDE_BLOCK, _WIDE_COUNT, _DATA],
+    0x3C: [_WIDE_BLOCK, _WIDE_COUNT],
+}
+_INVENTORY: Final[Layout] = [
+    When(ref("iso15693.request_flags.afi", 0), [AFI]),
+    U8("iso15693.mask_length", unit="bits"),
+    Bytes("iso15693.mask"),
+]
+_CUSTOM: Final = ref("iso15693.command").is_in(range(0xA0, 0xE0))
+
+AIR_REQUEST: Final[Layout] = [
+    REQUEST_FLAGS,
+    U8("iso15693.command", values=COMMANDS, other="custom or unknown command", brief="{}"),
+    Switch(
+        "iso15693.command",
+        {0x01: _INVENTORY} | {code: [_TARGET, *layout] for code, layout in _PARAMETERS.items()},
+        default=[When(_CUSTOM, [manufacturers.manufacturer("iso15693.manufacturer", "({})"), _TARGET])],
+    ),
+    _REST,
+]
+
+_WITH_SECURITY: Final = request("iso15693.request_flags.option")
+_BLOCKS: Final = request("iso15693.block_count", 0) + 1
+# What is left after a block's security byte, shared among this block and those to come.
+_BLOCK_SIZE: Final = (REMAINING + 1) // (_BLOCKS - INDEX) - 1
+_READ: Final[Layout] = [
+    When(
+        _WITH_SECURITY,
+        [Repeat(_BLOCKS, [BLOCK_SECURITY, replace(_DATA, size=_BLOCK_SIZE)])],
+        [_DATA],
+    )
+]
+_SECURITY: Final[Layout] = [Repeat(None, [BLOCK_SECURITY])]
+_EXTENDED_SIZE: Final = When(
+    request("iso15693.request_flags.protocol_extension"),
+    [
+        U16le("iso15693.memory_size.blocks", bias=1, brief="{} blocks"),
+        U8("iso15693.memory_size.block_size", bias=1, unit="bytes", brief="{} a block"),
+    ],
+    [memory_size(lsb_first=True)],
+)
+
+AIR_REPLY: Final[Layout] = [
+    REPLY_FLAGS,
+    When(
+        "iso15693.reply_flags.error",
+        # The reader itself reports success here, so the summary has to name the tag's error.
+        [replace(ERROR_CODE, role=None, brief="tag error: {}")],
+        [
+            Switch(
+                request("iso15693.command", 0),
+                {0x01: [DSFID, uid(lsb_first=True)], 0x2B: _system_information(_EXTENDED_SIZE)}
+                | dict.fromkeys((0x20, 0x23, 0x30, 0x33), _READ)
+                | dict.fromkeys((0x2C, 0x3C), _SECURITY),
+                default=(),
+            )
+        ],
+    ),
+    _REST,
+]
