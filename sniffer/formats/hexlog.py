@@ -4,13 +4,10 @@ Lines in just that form are read here, quickly. All others go to the lenient rea
 """
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Gap
 from sniffer.formats.log import Log
-
-if TYPE_CHECKING:
-    from sniffer.formats.pasted import PastedHex
 
 ARROWS: Final[dict[Direction, str]] = {HOST: ">", READER: "<", UNKNOWN: "?"}
 GAP_PREFIX = "# capture-gap "
@@ -61,7 +58,7 @@ def is_hex_log(lines: Iterable[str]) -> bool:
 def read(log: Log) -> Iterator[Chunk]:
     # This loop sets the speed of most runs, so it calls no function of ours for a well-formed line.
     from_hex, new = bytes.fromhex, tuple.__new__
-    lenient: PastedHex | None = None
+    lenient = None
     time: float | None = None
     direction: Direction = UNKNOWN
     side: Direction

@@ -19,7 +19,9 @@ _INTRODUCTION = re.compile(r"[:=<>\[({,;\"'→←~\t][\s~]*$|(?i:\b[tr]x)\s*$")
 _DIRECTED_LINE = re.compile(r"(?im)(?:\b(?:[tr]x|send|sent|recv|received)\b|^[\d. ]*[<>]|=>)\W*[0-9a-f]{2}")
 # A value that a program picked out of a frame is not traffic.
 _VALUE_LABEL = re.compile(r"(?i)\b(?:uid|id|key|crc|mac|number|version|atqa|sak|ats|address|commit)\W*$")
-_DATE_LIKE = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d(?:[ -]?\d{6})?)?|\d\d-\d\d-\d\d|\d\d:\d\d")
+_DATE_LIKE = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d(?:[ -]?\d{6})?)?|\d\d-\d\d-\d\d")
+# The end of a long frame that would, by itself, be a time or a date.
+_TAIL = re.compile(r"\s*\d\d([:-])\d\d(?:\1\d\d)?\s*", re.A)
 _HEX_WORDS = re.compile(
     r"(?i)(?:(?:abed|accede|aced|babe|bade|bead|beaded|bedded|beef|beefed|cafe|cede|dead|deaf|decade|deed"
     r"|deface|efface|facade|face|fade|feed)\b[\s,:-]*)+"
@@ -61,8 +63,8 @@ class PastedHex:
             return Reading(time, direction_of(line[:LONGEST_PREFIX]) or direction)
 
     def _read(self, line: str, above: Reading) -> Reading:
-        if self._continues(":") and re.fullmatch(r"\s*\d\d:\d\d:\d\d\s*", line):
-            return above._replace(data=bytes.fromhex(line.replace(":", "")))
+        if (tail := _TAIL.fullmatch(line)) and self._continues(tail[1]):
+            return above._replace(data=bytes.fromhex(line.replace(tail[1], "").strip()))
         parts = self._anatomy.parts(line)
         direction = direction_of(parts.prefix[-LONGEST_PREFIX:]) or trailing_direction(parts.suffix)
         if parts.run and not self._is_data(parts, parts.run, direction, above):

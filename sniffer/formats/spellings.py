@@ -9,7 +9,8 @@ _PAIR = f"{_H}{{2}}"
 # Every repeat is possessive or bounded, so that the search stays linear on any line.
 _RUN = re.compile(
     rf"(?P<escaped>(?:\\x{_PAIR} ?)++)"
-    r"|(?<![\w.])(?:"
+    # In HOST=>C1: the C1 is a reader's name.
+    r"|(?<![\w.])(?!(?<=[=-]>|<[=-])c1:|c1 ?(?:[=-]>|<[=-]))(?:"
     rf"(?P<prefixed>(?:(?:0x|\$|&h|16\#)(?:(?:{_PAIR})+?(?=0x)|(?:{_PAIR})++\b|{_H}\b)[\s,;:'\"-]*+)++)"
     rf"|(?P<suffixed>(?:(?:0?{_PAIR}|{_H})h\b[\s,;]*+)++)"
     rf"|(?P<bracketed>(?:[\[<{{('\"]{_PAIR}[\]>}})'\"][\s,;]*+){{2,}}+)"
@@ -18,6 +19,8 @@ _RUN = re.compile(
     r")",
     re.I | re.A,
 )
+# Around bytes with spaces between them, other punctuation sets off a number: "Frame 10: 05 FF 01,12".
+_SPACED_CELL = re.compile(r"(?:\d+ ?[,;:-] ?){0,2}(?P<plain>\w\w(?: \w\w\b){3,}+)(?:[,;]\d+)*+")
 _DECORATION = re.compile(r"\\x|0x|&h|16#|[^0-9a-f]", re.I)
 _SEPARATOR = re.compile(r"[\s,;|:-]+")
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|([0-3][0-7]{2}|[0-7]{1,2})|(.))", re.S)
@@ -50,7 +53,8 @@ class Run(NamedTuple):
 def runs_in(text: str) -> Iterator[Run]:
     for found in _RUN.finditer(text):
         if found["plain"]:
-            yield Run(found.start(), found.end(), found[0], _SEPARATOR.split(found[0]), marked=False)
+            cell = _SPACED_CELL.fullmatch(text, *found.span()) or found
+            yield Run(*cell.span("plain"), cell["plain"], _SEPARATOR.split(cell["plain"]), marked=False)
             continue
         groups = _DECORATION.sub(" ", found[0]).split()
         groups = [group.zfill(2)[-2:] if len(group) % 2 else group for group in groups]

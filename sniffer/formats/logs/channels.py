@@ -58,7 +58,8 @@ def two_sides(log: Log, records: Iterator[Named]) -> Iterator[Chunk]:
         best = ranked({name: [_joined(chunks)] for name, chunks in samples.items()})[:2]
         log.warn(
             f"{log.capture.name} has {len(names)} streams: {listing(names)}. Decoding "
-            f"{' and '.join(str(names.index(name) + 1) for name in best)}. Choose others with --stream, as in 1,2."
+            f"{' and '.join(str(names.index(name) + 1) for name in best)}. "
+            "Choose others with --stream, as in 1,2."
         )
         names = [name for name in names if name in best]
 

@@ -23,7 +23,8 @@ class Descriptors:
     def __init__(self) -> None:
         self._main: _Table = {}
         self._tables: dict[str, _Table] = {}
-        self._forking: _Table | None = None
+        # The tables of parent and child while a fork has not returned.
+        self._forking: tuple[_Table, _Table] | None = None
 
     def name(self, pid: str, arguments: str) -> str | None:
         """The name of the descriptor that is the first argument."""
@@ -39,11 +40,14 @@ class Descriptors:
         """A child's first calls may be logged before the fork that made it has returned."""
         if call in _FORKS:
             table = self._table(pid)
-            self._forking = table if "CLONE_FILES" in arguments else dict(table)
+            self._forking = table, table if "CLONE_FILES" in arguments else dict(table)
 
     def returned(self, pid: str, call: str, arguments: str, result: int) -> None:
         table = self._table(pid)
         if call in _FORKS:
+            # On standard error the parent has no number until it has a child.
+            if self._forking and table is self._forking[1]:
+                self._tables[pid] = self._forking[0]
             self.entered(pid, call, arguments)
             self._table(str(result))
             self._forking = None
@@ -63,7 +67,7 @@ class Descriptors:
 
     def _table(self, pid: str) -> _Table:
         if pid not in self._tables:
-            self._tables[pid] = self._main if self._forking is None else self._forking
+            self._tables[pid] = self._main if self._forking is None else self._forking[1]
             if len(self._tables) > MOST_PROCESSES:
                 del self._tables[next(iter(self._tables))]
         return self._tables[pid]

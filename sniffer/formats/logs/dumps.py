@@ -56,7 +56,7 @@ def read(log: Log) -> Iterator[Chunk]:
             # Plain hexdump pads an odd length, and gives the true one on its last line.
             yield held._replace(data=held.data[:step] if not data and step > 0 else held.data)
             if step > len(held.data):
-                cause = f"The dump leaves out {step - len(held.data)} bytes before offset {row[2]}. Paste all of it."
+                cause = f"The dump lacks {step - len(held.data)} bytes before {row[2]}. Paste all of it."
                 yield Chunk(None, side, b"", Gap(cause))
         held, start, starred = Chunk(None, side, data), offset, False
     if held.data:

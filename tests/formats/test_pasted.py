@@ -1,0 +1,227 @@
+from datetime import datetime
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sniffer.capture import Chunk, Gap
+from sniffer.errors import SnifferError
+from sniffer.formats.hexlog import gap_line, hex_line
+from sniffer.formats.opening import capture_from_hex
+from tests.formats.conversation import TALK, turns
+
+REQUEST = TALK[0][1]
+HEX = "05 FF 01 00 5D B2"
+REPLY = "04 00 0E 2C B3"
+
+
+def read(text):
+    capture = capture_from_hex(text)
+    return list(capture.chunks), capture.warnings
+
+
+SPELLINGS = [
+    *(
+        HEX.replace(" ", separator)
+        for separator in (" ", ",", ", ", ":", "-", "", "\t", ";", "  ", "\xa0", ".")
+    ),
+    "05ff01005db2",
+    "05FF 0100 5DB2",
+    "05 FF 0100 5DB2",
+    "0x05 0xFF 0x01 0x00 0x5D 0xB2",
+    "0X05,0XFF,0X01,0X00,0X5D,0XB2,",
+    "0x050xFF0x010x000x5D0xB2",
+    "0x05FF01005DB2",
+    "{0x5, 0xff, 0x1, 0x0, 0x5d, 0xb2};",
+    "uint8_t frame[6] = { 0x05, 0xFF, 0x01, 0x00, 0x5D, 0xB2 };",
+    "['0x5', '0xff', '0x1', '0x0', '0x5d', '0xb2']",
+    "['05', 'ff', '01', '00', '5d', 'b2']",
+    r"\x05\xff\x01\x00\x5d\xb2",
+    r'"\x05\xff\x01\x00\x5d\xb2"',
+    r"b'\x05\xff\x01\x00]\xb2'",
+    r"bytearray(b'\x05\xff\x01\x00]\xb2')",
+    "05h FFh 01h 00h 5Dh 0B2H",
+    "$05 $FF $01 $00 $5D $B2",
+    f"[{HEX}]",
+    f"({HEX})",
+    f'"{HEX}",,,',
+    "[05][FF][01][00][5D][B2]",
+    "[05] [FF] [01] [00] [5D] [B2]",
+    "<05><FF><01><00><5D><B2>",
+    "5 FF 1 0 5D B2",
+    f"{HEX}  # 12 34 face",
+    f"{HEX} // 12 34",
+    f"{HEX} (CRC 5D B2)",
+    f"{HEX} inventory",
+    f"{HEX} (6 bytes)",
+    f"{HEX}   ....].",
+    f"0000  {HEX}    ....].",
+    f"0000: {HEX} |....].|",
+    "05 FF 01\n  00 5D B2",
+    "0x05, 0xFF, 0x01,\n0x00, 0x5D,\n0xB2",
+]
+
+
+@pytest.mark.parametrize("text", SPELLINGS)
+@pytest.mark.parametrize(
+    ("prefix", "side"), [("", "unknown"), ("> ", "host"), ("10:15:00.100 RX: ", "reader")]
+)
+def test_spellings(text, prefix, side):
+    chunks, warnings = read(prefix + text)
+    assert (turns(chunks), warnings) == ([(side, REQUEST)], [])
+
+
+@pytest.mark.parametrize(
+    ("sent", "received"),
+    [
+        ("TX ", "RX "),
+        ("tx:", "rx:"),
+        ("[TX] ", "[RX] "),
+        ("<TX> ", "<RX> "),
+        ("TX -> ", "RX -> "),
+        ("TX(6): ", "RX[12] "),
+        ("TX 12: ", "RX len=12 "),
+        ("send: ", "recv: "),
+        ("Sent 10 bytes: ", "Received 10 bytes from COM3: "),
+        ("write ", "read "),
+        ("Write data: ", "Read (5): "),
+        ("W: ", "R: "),
+        ("OUT ", "IN "),
+        ("HOST=>C1: ", "C1=>HOST: "),
+        ("HOST=>C1: ", "HOST<=C1: "),
+        ("PC -> Reader ", "Reader -> PC "),
+        ("to reader: ", "from reader: "),
+        ("Host: ", "Reader: "),
+        ("Reader received: ", "Reader sent: "),
+        (">", "<"),
+        (">>> ", "<<< "),
+        ("--> ", "<-- "),
+        ("→ ", "← "),
+        ("> > ", "> < "),
+        ("> TX: ", "> RX: "),
+        ("Request:\n", "Response:\n\n"),
+        ("TX read block: ", "RX write block: "),
+        ("1. TX ", "2. RX "),
+        ("TX #10: ", "RX #11: "),
+        ("TX frame 10: ", "RX frame 11 - "),
+        ("HOST=>C1:", "C1=>HOST:"),
+        ("HOST=>C1:\n", "C1=>HOST:\n"),
+        ("12345678 TX ", "12345699 RX "),
+        ("0,1;TX;", "0,12;RX;"),
+        ("1,0.1,TX,", "2,0.12,RX,"),
+        ("发送：", "接收："),
+        ("Dec 15 10:15:00 pi app[1234]: TX ", "Dec 15 10:15:00 pi app[1234]: RX "),
+        ("01-15 10:15:00.100 1234 5678 D reader: send ", "01-15 10:15:00.120 1234 5678 D reader: recv "),
+        ("\x1b[32mI (1234) rfid: TX \x1b[0m", "DEBUG:serial_write:RX "),
+    ],
+)
+def test_directions(sent, received):
+    chunks, warnings = read(f"{sent}{HEX}\n{received}{REPLY}")
+    assert (turns(chunks), warnings) == (TALK[:2], [])
+
+
+LOCAL = datetime(2026, 1, 15, 22, 15).timestamp()
+
+
+@pytest.mark.parametrize(
+    ("prefix", "time"),
+    [
+        ("0.5 ", 0.5),
+        ("12 > ", 12),
+        ("10.25 ", 10.25),
+        ("10,25 > ", 10.25),
+        ("1000 ", 1000),
+        ("[  12.50] ", 12.5),
+        ("-0.5 < ", -0.5),
+        ("1768472100 ", 1768472100),
+        ("1768472100500 > ", 1768472100.5),
+        ("10:15:00 ", 36900),
+        ("10:15:00:250 TX ", 36900.25),
+        ("10:15:00.250 -> ", 36900.25),
+        ("2026-01-15 22:15:00,250 ", LOCAL + 0.25),
+        ("[15.01.2026 22:15:00] ", LOCAL),
+        ("1/15/2026 10:15:00 PM ", LOCAL),
+        ("2026-01-15T10:15:00.5Z ", 1768472100.5),
+        ("2026-01-15T11:15:00+01:00 ", 1768472100),
+        ("10:15 ", None),
+        ("2026-01-15 ", None),
+        ("15-01-2026 ", None),
+    ],
+)
+def test_times_are_never_bytes(prefix, time):
+    [chunk], warnings = read(prefix + HEX)
+    assert (chunk.time, chunk.data, warnings) == (time, REQUEST, [])
+
+
+@pytest.mark.parametrize(
+    "text", ["12 00 21 08", "05:00:00:02:64:4E", "10:15:00:02:64:41", "20-12-30-22", "10,25,30"]
+)
+def test_bytes_are_never_times(text):
+    assert read(text) == ([Chunk(None, "unknown", bytes.fromhex("".join(filter(str.isalnum, text))))], [])
+
+
+@pytest.mark.parametrize(
+    "text", ["23:59:59 {0}\n00:00:01 {0}", "03/04/2026 23:59:59 {0}\n03/05/2026 00:00:01 {0}"]
+)
+def test_midnight(text):
+    before, after = read(text.format(HEX))[0]
+    assert after.time - before.time == 2
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("face", "Dead beef", "> face", "decade", "a bad face", "Add 10", "2026", "20260115", "2026-01-15"),
+        *("15.01.2026", "15-01-26", "15 Dec 2026", "Feb 10, 2026", "10:15", "Date: 15/01/2026 10:15:00"),
+        *("Read 10 blocks", "Sent: Monday, 12 January 2026 10:15", "It should be 16 or 32 bytes", "-----"),
+        *("Reader on COM3 at 38400 baud, 13.56 MHz", "RX timeout after 1000 ms", "Connected to 10.10.10.10"),
+        *("> On 15 Jan 2026, at 10:15, Ada wrote:", "Test 12", "Time,Direction,Data", "error 0x80"),
+    ],
+)
+def test_titles_are_not_data(title):
+    chunks, warnings = read(f"{title}\n> {HEX}\n{title}\n< {REPLY}\n{title}")
+    assert (turns(chunks), warnings) == (TALK[:2], [])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("> 05 FF 0G 00 5D B2", "> O5 FF 01 00 5D B2", "> 05 FF 01 00 5D B", "> 05 FF 1 00 5D B2"),
+        *("> 05FF01005DB", "TX: 05 FF 01 ... 5D B2", "05 FF 01 ?? 5D B2", "> 05 FF 01 00 5DB", "> 5"),
+        *("TX: [5, 255, 1, 0, 93, 178]", r"TX b'\x05\xf'", f"TX: {HEX} RX: {REPLY}", f"{HEX} face"),
+        "UID: E0 04 01 08 09 B9 CB 12",
+    ],
+)
+def test_doubtful_lines_are_counted_and_not_guessed(line):
+    chunks, [warning] = read(f"> {HEX}\n{line}\n{line}\n< {REPLY}")
+    assert turns(chunks) == TALK[:2]
+    assert warning.startswith("2 lines") and "line 2" in warning
+
+
+def test_a_text_column_that_looks_like_hex():
+    assert turns(read("TX 41 42 43 44    ABCD")[0]) == [("host", b"ABCD")]
+
+
+def test_one_pasted_word_is_taken_as_hex():
+    assert read("face")[0] == [Chunk(None, "unknown", b"\xfa\xce")]
+
+
+@pytest.mark.parametrize("text", ["", "hello there", "05 FF 0", "05F"])
+def test_text_without_bytes_is_refused(text):
+    with pytest.raises(SnifferError, match="pairs of hex digits"):
+        capture_from_hex(text)
+
+
+times = st.none() | st.floats(-1e3, 4e9).filter(lambda time: time == 0 or abs(time) > 1e-7)
+sides = st.sampled_from(["host", "reader", "unknown"])
+data_chunks = st.builds(Chunk, times, sides, st.binary(min_size=1, max_size=20), st.none())
+gaps = st.builds(Chunk, times, sides, st.just(b""), st.just(Gap("12 bytes > were # lost.")))
+
+
+@given(st.lists(data_chunks | gaps, min_size=1), st.text())
+def test_what_is_written_reads_back(chunks, comment):
+    text = "".join(
+        gap_line(time, side, mark.cause) if mark else hex_line(time, side, data, comment)
+        for time, side, data, mark in chunks
+    )
+    assert read(text) == (chunks, [])
