@@ -1,0 +1,210 @@
+"""A running capture, for the rows, the TUI and Wireshark alike.
+
+    tap threads -> backlog -> recorder thread -> backlog -> `Live.read`
+
+No stage waits for a later one: a slow disk holds up no forwarding, and a slow screen no recording.
+"""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Final, Self
+
+from dissectors.core.line import Line
+from sniffer.capture import Chunk
+from sniffer.errors import SnifferError, UsageError
+from sniffer.session.frame import Frame
+from sniffer.session.session import Session
+from sniffer.taps.backlog import Backlog
+from sniffer.taps.recorder import Recorder, parse_size
+from sniffer.taps.sink import Sink
+from sniffer.taps.sources import Source, tap_for
+from sniffer.taps.tap import Job, Tap
+
+__all__ = ["Live", "Source", "batches", "live_from"]
+
+TICK: Final = 0.05
+_IDLE_TICK = 0.25
+# Chunks are left to gather this long, so that decoding does not compete with forwarding the reply.
+_GATHER = 0.01
+# Python's default lets a busy decoder keep a tap's thread waiting for 5 ms after each system call.
+_SWITCH_INTERVAL = 0.0002
+# A recording to a pipe that nobody reads would otherwise keep the program from ending.
+_LONGEST_CLOSE = 30.0
+
+_DISPLAY_OVERFLOW = (
+    "Decoding or its output fell too far behind, so traffic is left out here."
+    " A recording made with -w still has it: decode that."
+)
+_RECORDING_OVERFLOW = "The recording could not be written fast enough. Record to a faster disk."
+
+
+class Live:
+    """Entering opens the source and starts the capture; leaving stops it and closes everything."""
+
+    def __init__(self, tap: Tap, recorder: Recorder | None = None, duration: float | None = None) -> None:
+        self._tap, self._recorder, self._duration = tap, recorder, duration
+        self._shown = Backlog(_DISPLAY_OVERFLOW)
+        self._tapped = Backlog(_RECORDING_OVERFLOW) if recorder else self._shown
+        self._sink = Sink(self._tapped)
+        self._resources = ExitStack()
+        self._threads: list[threading.Thread] = []
+        self._stopped = False
+        # Sentences for the user, who should take them out.
+        self.notices = self._sink.notices
+        # The first failure. A bridge or relay runs on after a failure of its outputs.
+        self.error: SnifferError | None = None
+
+    @property
+    def description(self) -> str:
+        return self._tap.description
+
+    @property
+    def line(self) -> Line | None:
+        return self._sink.line
+
+    @property
+    def recording(self) -> Path | None:
+        return self._recorder.path if self._recorder else None
+
+    @property
+    def ended(self) -> bool:
+        """The capture is over, and `read` has handed out all of it."""
+        return self._shown.ended
+
+    def __enter__(self) -> Self:
+        with ExitStack() as resources:
+            self._sink.line = self._tap.line
+            jobs = self._tap.open(self._sink, resources)
+            if self._recorder:
+                self._recorder.open(self.line)
+            resources.callback(sys.setswitchinterval, sys.getswitchinterval())
+            sys.setswitchinterval(_SWITCH_INTERVAL)
+            self._resources = resources.pop_all()
+        tapping = [self._start(job) for job in jobs]
+        self._threads = [self._start(lambda: self._supervise(tapping))]
+        if recorder := self._recorder:
+            self._threads.append(self._start(lambda: self._record(recorder)))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        for thread in self._threads:
+            thread.join(_LONGEST_CLOSE)
+        self._shown.discard()
+
+    def read(self, timeout: float) -> list[Chunk]:
+        """The next chunks, some 64 kB at most. Waits up to `timeout` seconds for the first."""
+        if timeout > 0 and self._shown.empty and self._shown.wait(timeout):
+            time.sleep(min(_GATHER, timeout))
+        return [item for item in self._shown.take() if isinstance(item, Chunk)]
+
+    def drained_at(self) -> float | None:
+        """The time on the chunks' clock, for `Session.tick`; None while older chunks wait to be read."""
+        now = self._sink.now()
+        recorded = self._tapped is self._shown or self._tapped.idle
+        return now if recorded and self._shown.empty else None
+
+    def follow(self, line: Line) -> None:
+        """The traffic has switched the reader to these settings."""
+        if not self._stopped:
+            self._tap.follow(line)
+
+    def output_failed(self, error: SnifferError) -> None:
+        """Ends the capture, unless that would cut the host off from its reader."""
+        self.error = self.error or error
+        if self._tap.forwards:
+            self._sink.tell(f"{error} Forwarding goes on.".replace("\n", " "))
+        else:
+            self.stop()
+
+    def stop(self) -> None:
+        """Does not wait, and may be called from any thread or from a signal handler."""
+        if not self._stopped:
+            self._stopped = True
+            self._sink.stopping.set()
+
+    def _start(self, job: Job) -> threading.Thread:
+        def guarded() -> None:
+            try:
+                job()
+            except SnifferError as error:
+                self.error = self.error or error
+                self.stop()
+            except BaseException as error:
+                self.error = self.error or SnifferError(f"The capture failed: {error!r}. Please report this.")
+                self.stop()
+                raise
+
+        thread = threading.Thread(target=guarded, daemon=True)
+        thread.start()
+        return thread
+
+    def _supervise(self, tapping: list[threading.Thread]) -> None:
+        try:
+            with self._resources:
+                self._sink.stopping.wait(self._duration and min(self._duration, threading.TIMEOUT_MAX))
+                self.stop()
+                for thread in tapping:
+                    thread.join()
+        finally:
+            self._tapped.close()
+
+    def _record(self, recorder: Recorder) -> None:
+        try:
+            while self._tapped.wait(None):
+                for item in self._tapped.take():
+                    try:
+                        recorder.write(item)
+                    except SnifferError as error:
+                        self.output_failed(error)
+                    self._shown.put(item)
+        finally:
+            recorder.close()
+            self._shown.close()
+
+
+def live_from(
+    source: Source,
+    *,
+    write: Path | None = None,
+    force: bool = False,
+    rotate_size: str | None = None,
+    keep: int | None = None,
+    duration: float | None = None,
+) -> Live:
+    """Checks the options of `sniff`. Nothing is opened until the result is entered."""
+    if duration is not None and not duration > 0:
+        raise UsageError("--duration takes a number of seconds above 0.")
+    if rotate_size is not None and (write is None or str(write) == "-" or not write.name):
+        raise UsageError("--rotate-size needs a file to record to. Add -w FILE.")
+    if keep is not None and (rotate_size is None or keep < 1):
+        raise UsageError("--keep takes a number of files, 1 or more, and needs --rotate-size.")
+    size = None if rotate_size is None else parse_size(rotate_size)
+    recorder = Recorder(write, force=force, rotate_size=size, keep=keep) if write else None
+    return Live(tap_for(source), recorder, duration)
+
+
+def batches(live: Live, session: Session) -> Iterator[list[Frame]]:
+    """The frames of a capture until it ends.
+
+    A batch comes at least four times a second, be it empty, so that the caller can look at the notices of
+    both and at `session.amended`.
+    """
+    line, ticked = session.line, 0.0
+    while not live.ended:
+        chunks = live.read(TICK if session.pending else _IDLE_TICK)
+        frames = session.feed(chunks) if chunks else []
+        if session.pending and (now := live.drained_at()) and now - ticked >= TICK:
+            frames += session.tick(now)
+            ticked = now
+        if session.line and session.line != line:
+            line = session.line
+            live.follow(line)
+        yield frames
+    yield session.finish()

@@ -1,0 +1,68 @@
+"""Listens on one or two ports, and never writes to them."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
+
+from dissectors.core.line import Line
+from sniffer.capture import UNKNOWN, Direction
+from sniffer.taps.hunting import Hunt
+from sniffer.taps.opening import reason
+from sniffer.taps.port import Port
+from sniffer.taps.sink import Sink
+from sniffer.taps.tap import Job, Tap, reads
+
+
+class PassiveTap(Tap):
+    """With `candidates`, the line's settings are found among them by the checksums of `protocol`, or of any."""
+
+    def __init__(
+        self,
+        names: Mapping[Direction, str],
+        line: Line | None,
+        candidates: Sequence[Line] = (),
+        protocol: str | None = None,
+    ) -> None:
+        self.line = line
+        self.description = " and ".join(
+            name if side == UNKNOWN else f"{name} ({side})" for side, name in names.items()
+        )
+        self._names, self._candidates, self._protocol = names, candidates, protocol
+        self._ports: dict[Direction, Port] = {}
+        self._hunt: Hunt | None = None
+
+    def open(self, sink: Sink, resources: ExitStack) -> list[Job]:
+        self._sink = sink
+        line = self._candidates[0] if self._candidates else self.line
+        for side, name in self._names.items():
+            self._ports[side] = Port(name, side, line, sink, passive=True)
+            resources.callback(self._ports[side].close)
+        jobs: list[Job] = [partial(self._listen, side) for side in self._ports]
+        if self._candidates:
+            self._hunt = Hunt(self._candidates, self._protocol, sink)
+            jobs.append(partial(self._hunt.run, self._configure))
+            sink.tell("Looking for the baud rate, which needs traffic on the line. --baud N sets it instead.")
+        return jobs
+
+    def follow(self, line: Line) -> None:
+        if line == self._sink.line:
+            return
+        try:
+            self._configure(line)
+        except OSError as error:
+            self._sink.tell(f"The reader changed to {line}, which the adapter refuses: {reason(error)}.")
+        else:
+            self._sink.line_changed(line)
+            self._sink.tell(f"The host switched the reader to {line}. Now listening at that.")
+
+    def _configure(self, line: Line) -> None:
+        for port in self._ports.values():
+            port.configure(line)
+
+    def _listen(self, side: Direction) -> None:
+        for data in reads(self._ports[side].read, self._sink):
+            self._heard(side, data)
+
+    def _heard(self, side: Direction, data: bytes) -> None:
+        if not (self._hunt and self._hunt.hold(side, data)):
+            self._sink.data(side, data)
