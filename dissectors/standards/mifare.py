@@ -3,7 +3,18 @@
 from functools import cache
 from typing import Final
 
-from dissectors.core.expressions import Expr, Operand, all_of, any_of, choose, expression, known, peek, ref
+from dissectors.core.expressions import (
+    REMAINING,
+    Expr,
+    Operand,
+    all_of,
+    any_of,
+    choose,
+    expression,
+    known,
+    peek,
+    ref,
+)
 from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.layout import (
     U8,
@@ -146,6 +157,7 @@ _WRITTEN_TRAILER: Final = _trailer(
 _ACCESS_AHEAD: Final = peek(6, 3)
 # A card never gives key A away, but sends filler. Hosts also read Ultralights with the Classic's command.
 _KEY_A_IS_FILLER: Final = peek(size=4).is_in((0, 0xFFFFFFFF))
+LOOKS_LIKE_TRAILER: Final = all_of(REMAINING.at_least(16), _KEY_A_IS_FILLER, _agree(_ACCESS_AHEAD))
 _READ_TRAILER: Final[Layout] = [
     When(
         any_of(_agree(_ACCESS_AHEAD), all_of(_KEY_A_IS_FILLER, _ACCESS_AHEAD)),
@@ -179,7 +191,7 @@ _MANUFACTURER_BLOCK: Final[Layout] = [
 _DATA_BLOCK: Final[Layout] = [
     When(_IS_VALUE, _VALUE),
     # A reply that was paired with the wrong request must not give key B away.
-    When(all_of(peek(size=4).equals(0), peek(15).at_least(0), _agree(_ACCESS_AHEAD)), [_POSSIBLE_KEYS]),
+    When(LOOKS_LIKE_TRAILER, [_POSSIBLE_KEYS]),
 ]
 
 

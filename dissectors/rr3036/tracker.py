@@ -1,0 +1,35 @@
+"""Read brings 16 bytes from any card: one block of a MIFARE Classic, or four pages of an Ultralight.
+
+Only the commands before it tell which.
+"""
+
+from typing import Final
+
+from dissectors.core.layout import Computed, Layout
+from dissectors.core.message import Message, Part
+from dissectors.core.protocol import Protocol
+from dissectors.core.roles import Trait
+from dissectors.core.tracker import Tracker
+
+PAGES: Final = Computed("pages", 4, label="Ultralight pages", brief="{} pages")
+LAYOUTS: Final[list[Layout]] = [[PAGES]]
+
+
+class CardTracker(Tracker):
+    def __init__(self, protocol: Protocol) -> None:
+        super().__init__(protocol)
+        # The addresses of the readers whose current card is an Ultralight.
+        self._with_ultralight: set[int] = set()
+
+    def observe(self, message: Message) -> Message:
+        if message.command is None:
+            return message
+        address = (message.request or message).body[0]
+        if Trait.READS in message.traits:
+            if message.kind == "request" and address in self._with_ultralight:
+                return message.extended(Part([PAGES]))
+        elif message.command.name == "ULAnticoll" and message.succeeded:
+            self._with_ultralight.add(address)
+        else:
+            self._with_ultralight.discard(address)
+        return message
