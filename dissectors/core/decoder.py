@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from dissectors.core import expressions as ex
+from dissectors.core.evaluator import Evaluator, Unknown
 from dissectors.core.fields import Field, Value, describe
 from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.layout import (
@@ -65,17 +66,13 @@ class _Short(Exception):
         self.spec, self.size = spec, size
 
 
-class _Unknown(Exception):
-    """The layout depends on something that was not seen."""
-
-
-class _Reader:
+class _Reader(Evaluator):
     """A cursor over one container: a payload, a sized group, or the value of a field."""
 
     def __init__(self, result: Decoding, data: bytes, origin: int, mirrored: bool = False) -> None:
+        super().__init__(result.values, result.request_values)
         self.result, self.data, self.origin, self.mirrored = result, data, origin, mirrored
         self.position = 0
-        self.index = 0
         self.last_span = (origin, len(data))
 
     def fill(self, layout: Layout, into: list[Field]) -> None:
@@ -84,7 +81,7 @@ class _Reader:
         except _Short as short:
             self.report_short(short)
             self.take_rest(INCOMPLETE, into)
-        except _Unknown:
+        except Unknown:
             self.take_rest(UNDECODED, into)
         else:
             if self.remaining:
@@ -119,7 +116,7 @@ class _Reader:
                 case Switch():
                     case = node.cases.get(self.evaluate(node.key), node.default)
                     if case is None:
-                        raise _Unknown
+                        raise Unknown
                     self.run(case, into, turn)
                 case Group():
                     self.read_group(node, into, turn)
@@ -187,13 +184,13 @@ class _Reader:
         children = self.add(spec, value, into).children
         try:
             self.inside(value, spec.reverse).run(spec.inner, children)
-        except (_Short, _Unknown):
+        except (_Short, Unknown):
             return
 
     def compute(self, spec: Computed, into: list[Field]) -> None:
         try:
             value = self.evaluate(spec.value)
-        except _Unknown:
+        except Unknown:
             return
         self.add_number(spec, int(value), into).generated = True
 
@@ -226,36 +223,11 @@ class _Reader:
                 break
         self.index = outer
 
-    def evaluate(self, operand: ex.Operand) -> int:
-        match operand:
-            case int():
-                return operand
-            case str():
-                return self.evaluate(ex.ref(operand))
-            case ex.Constant():
-                return operand.value
-            case ex.Reference():
-                value = self.scope(operand).get(operand.name, operand.otherwise)
-                if value is None:
-                    raise _Unknown
-                return value
-            case ex.Binary():
-                left, right = self.evaluate(operand.left), self.evaluate(operand.right)
-                if not right and operand.operator in ("//", "%"):
-                    raise _Unknown
-                return ex.OPERATORS[operand.operator](left, right)
-            case ex.Choice():
-                return self.evaluate(operand.then if self.evaluate(operand.condition) else operand.otherwise)
-            case ex.Member():
-                return self.evaluate(operand.value) in operand.values
-            case ex.Present():
-                return operand.reference.name in self.scope(operand.reference)
-            case ex.Peek():
-                start = self.position + operand.offset
-                ahead = self.data[start : start + operand.size]
-                order: Final = "little" if operand.little_endian else "big"
-                return int.from_bytes(ahead, order) if len(ahead) == operand.size else -1
-        return self.remaining if operand is ex.REMAINING else self.index
-
-    def scope(self, reference: ex.Reference) -> Mapping[str, int]:
-        return self.result.request_values if reference.in_request else self.result.values
+    def peek(self, ahead: ex.Peek) -> int:
+        start = self.position + ahead.offset
+        data = self.data[start : start + ahead.size]
+        return (
+            int.from_bytes(data, "little" if ahead.little_endian else "big")
+            if len(data) == ahead.size
+            else -1
+        )

@@ -153,7 +153,7 @@ class Protocol:
                 table.setdefault(byte, []).append(command)
         return table
 
-    def body_of(self, frame: bytes, *, truncated: bool = False) -> bytes:
+    def body_of(self, frame: bytes, truncated: bool = False) -> bytes:
         envelope = self.framing.envelope_of(frame)
         return frame[envelope.body_offset : None if truncated else -envelope.checksum.size]
 

@@ -1,7 +1,7 @@
 """The phrases of a summary, made from the fields that have a role or are marked brief."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Final
 
 from dissectors.core.fields import Value, describe
@@ -43,36 +43,42 @@ def is_fact(spec: Named) -> bool:
 
 @cache
 def phraser(spec: Named) -> Callable[[Any], str] | None:
-    """The function from a field's value to its phrase, which may be empty."""
+    """The function from a field's value to its phrase, with the separator before it. A phrase may be empty."""
     if spec.role is Role.BLOCK_COUNT and spec.brief is None and isinstance(spec, Number):
         bias = spec.bias
-        return lambda value: counted(value + bias, "block")
+        return lambda value: ", " + counted(value + bias, "block")
     template = template_of(spec)
     if template is None:
         return None
-    if isinstance(spec, Flag):
-        return lambda value: template.format(describe(spec, value)) if value else ""
+    # A phrase in brackets belongs to the one before it.
+    fill = ((" " if template[0] == "(" else ", ") + template).format
     if isinstance(spec, Number):
-        return lambda value: template.format(describe(spec, value))
-    longest = LONGEST_BYTES if isinstance(spec, Bytes) and spec.role is not Role.UID else LONGEST_DETAIL
+        silent = isinstance(spec, Flag)
+        return lru_cache(512)(lambda value: "" if silent and not value else fill(describe(spec, value)))
+    if spec.role is Role.UID:
+        return lambda value: fill(value.hex().upper())
+    longest = LONGEST_BYTES if isinstance(spec, Bytes) else LONGEST_DETAIL
     return lambda value: (
-        template.format(describe(spec, value[:longest]) + "..." * (len(value) > longest)) if value else ""
+        fill(describe(spec, value[:longest]) + "..." * (len(value) > longest)) if value else ""
     )
 
 
 def detail_of(facts: Sequence[Fact], *, trusted: bool = True) -> str:
-    """The facts' phrases in a row. A phrase in brackets belongs to the one before it.
+    """The facts' phrases in a row.
 
     Data is left out where the frame also holds a secret, or is not `trusted` to be what its layout says.
     """
     shows_data = trusted and not any(spec.role in HIDDEN_ROLES for spec, _ in facts)
-    detail = ""
-    for spec, value in facts:
-        phrase_of = phraser(spec)
-        if phrase_of is None or (isinstance(value, bytes) and spec.role is not Role.UID and not shows_data):
-            continue
-        if phrase := phrase_of(value):
-            if len(detail) >= LONGEST_DETAIL:
-                return detail + ", ..."
-            detail += phrase if not detail else " " + phrase if phrase[0] == "(" else ", " + phrase
-    return detail
+    phrases = [
+        phrase_of(value)
+        for spec, value in facts
+        if (phrase_of := phraser(spec))
+        and (shows_data or spec.role is Role.UID or not isinstance(value, bytes))
+    ]
+    return trimmed("".join(phrases))
+
+
+def trimmed(phrases: str) -> str:
+    """A row of phrases without the first separator, and ended after the phrase that makes it too long."""
+    cut = phrases.find(", ", LONGEST_DETAIL)
+    return (phrases if cut < 0 else phrases[:cut] + ", ...").lstrip(", ")
