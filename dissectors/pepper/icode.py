@@ -1,0 +1,146 @@
+"""ICODE (ISO 15693) commands. Eccel Pepper C1 manual v1.3, 9.5."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Final
+
+from dissectors.core.expressions import REMAINING
+from dissectors.core.layout import U8, Bytes, Flag, Repeat, When
+from dissectors.core.protocol import Command
+from dissectors.core.roles import Role, Trait
+from dissectors.pepper.common import COUNT, NO_YES, ON_TAG, PASSWORD, PERMANENT, blocks_requested
+from dissectors.pepper.tag_report import VICINITY_UID
+from dissectors.standards import iso15693
+
+_command = partial(Command, traits=ON_TAG)
+
+_FOUND_TAG = (
+    VICINITY_UID,
+    iso15693.DSFID,
+    U8("more_tags", values={0: "no more in range", 1: "more in range"}, brief="{}"),
+)
+_FINDS = (Trait.INVENTORY, Trait.SELECTS, Trait.FIELD_ON)
+
+_BLOCK = U8("block", role=Role.BLOCK)
+_BLOCK_DATA = Bytes("data", 4, role=Role.BLOCK_DATA)
+_BLOCK_PROTECTION = U8(
+    "block_protection",
+    bits=[
+        Flag("locked", 0x01),
+        Flag("read_protected", 0x02),
+        Flag("write_protected", 0x04),
+        Flag("protection_locked", 0x08),
+    ],
+)
+
+# 9.5.13 needs the AFI password, which the manual's list lacks. NXP gives it the code 10.
+_PASSWORD_ID = U8(
+    "password_id",
+    values={0x01: "read", 0x02: "write", 0x04: "privacy", 0x08: "destroy", 0x10: "EAS/AFI"},
+    brief="{} password",
+)
+_XOR_PASSWORD = Bytes("xor_password", 4, label="Password XOR random number", role=Role.SECRET)
+
+_PAGE = U8("protected_page", label="Page", brief=True)
+# Chips that split their memory into a low and a high page read these bits differently from the others.
+_PROTECTION = U8(
+    "protection",
+    brief=True,
+    bits=[
+        Flag("read_low", 0x01, label="Read password needed (split memory: to read the low page)"),
+        Flag("write_low", 0x02, label="Split memory: password needed to write the low page"),
+        Flag("read_high", 0x10, label="Write password needed (split memory: to read the high page)"),
+        Flag("write_high", 0x20, label="Split memory: password needed to write the high page"),
+    ],
+)
+
+_CONFIG_BLOCK = U8("config_block", label="Configuration block", brief=True)
+# The configuration memory also holds the tag's keys and passwords.
+_CONFIG_DATA = Bytes("config_data", 4, label="Configuration bytes", role=Role.OPAQUE)
+
+COMMANDS: Final = [
+    _command(
+        0x90,
+        "ICODE_INVENTORY_START",
+        section="9.5.1",
+        request=[iso15693.AFI],
+        reply=_FOUND_TAG,
+        traits=_FINDS,
+    ),
+    _command(
+        0x91, "ICODE_INVENTORY_NEXT", section="9.5.2", request=[iso15693.AFI], reply=_FOUND_TAG, traits=_FINDS
+    ),
+    _command(0x92, "ICODE_STAY_QUIET", section="9.5.3"),
+    _command(
+        0x93,
+        "ICODE_READ_BLOCK",
+        section="9.5.4",
+        request=[_BLOCK, COUNT],
+        reply=[Repeat(blocks_requested(4), [_BLOCK_DATA])],
+        traits=[*ON_TAG, Trait.READS],
+    ),
+    _command(
+        0x94,
+        "ICODE_WRITE_BLOCK",
+        section="9.5.5",
+        request=[_BLOCK, COUNT, Repeat("count", [_BLOCK_DATA])],
+        traits=[*ON_TAG, Trait.WRITES],
+    ),
+    _command(0x95, "ICODE_LOCK_BLOCK", section="9.5.6", request=[_BLOCK], traits=PERMANENT),
+    _command(0x96, "ICODE_WRITE_AFI", section="9.5.7", request=[replace(iso15693.AFI, brief=True)]),
+    _command(0x97, "ICODE_LOCK_AFI", section="9.5.8", traits=PERMANENT),
+    _command(0x98, "ICODE_WRITE_DSFID", section="9.5.9", request=[replace(iso15693.DSFID, brief=True)]),
+    _command(0x99, "ICODE_LOCK_DSFID", section="9.5.10", traits=PERMANENT),
+    _command(0x9A, "ICODE_GET_SYSTEM_INFORMATION", section="9.5.11", reply=iso15693.SYSTEM_INFORMATION),
+    _command(
+        0x9B,
+        "ICODE_GET_MULTIPLE_BSS",
+        section="9.5.12",
+        request=[_BLOCK, COUNT],
+        reply=[Repeat(blocks_requested(1), [iso15693.BLOCK_SECURITY])],
+    ),
+    _command(0x9C, "ICODE_PASSWORD_PROTECT_AFI", section="9.5.13", traits=PERMANENT),
+    _command(0x9D, "ICODE_READ_EPC", section="9.5.14", reply=[Bytes("epc", 12, brief=True)]),
+    _command(
+        0x9E,
+        "ICODE_GET_NXP_SYSTEM_INFORMATION",
+        section="9.5.15",
+        reply=[Bytes("nxp_system_information", label="NXP system information", brief="{}")],
+    ),
+    _command(
+        0x9F, "ICODE_GET_RANDOM_NUMBER", section="9.5.16", reply=[Bytes("random_number", 2, brief="{}")]
+    ),
+    _command(0xA0, "ICODE_SET_PASSWORD", section="9.5.17", request=[_PASSWORD_ID, _XOR_PASSWORD]),
+    _command(0xA1, "ICODE_WRITE_PASSWORD", section="9.5.18", request=[_PASSWORD_ID, PASSWORD]),
+    _command(0xA2, "ICODE_LOCK_PASSWORD", section="9.5.19", request=[_PASSWORD_ID], traits=PERMANENT),
+    _command(0xA3, "ICODE_PAGE_PROTECT", section="9.5.20", request=[_PAGE, _PROTECTION]),
+    _command(0xA4, "ICODE_LOCK_PAGE_PROTECTION", section="9.5.21", request=[_PAGE], traits=PERMANENT),
+    _command(
+        0xA5,
+        "ICODE_GET_MULTIPLE_BPS",
+        section="9.5.22",
+        request=[_BLOCK, COUNT],
+        reply=[Repeat(blocks_requested(1), [_BLOCK_PROTECTION])],
+        unconfirmed="The manual does not explain the status bits. They are read as on the ICODE SLIX-S.",
+    ),
+    _command(
+        0xA6, "ICODE_DESTROY", section="9.5.23", request=[When(REMAINING, [_XOR_PASSWORD])], traits=PERMANENT
+    ),
+    _command(0xA7, "ICODE_ENABLE_PRIVACY", section="9.5.24", request=[When(REMAINING, [_XOR_PASSWORD])]),
+    _command(0xA8, "ICODE_ENABLE_64BIT_PASSWORD", section="9.5.25", traits=PERMANENT),
+    _command(0xA9, "ICODE_READ_SIGNATURE", section="9.5.26", reply=[Bytes("signature", brief="{}")]),
+    _command(
+        0xAA,
+        "ICODE_READ_CONFIG",
+        section="9.5.27",
+        request=[_CONFIG_BLOCK, COUNT],
+        reply=[Repeat(blocks_requested(4), [_CONFIG_DATA])],
+    ),
+    _command(
+        0xAB,
+        "ICODE_WRITE_CONFIG",
+        section="9.5.28",
+        request=[U8("option", label="Option enabled", values=NO_YES), _CONFIG_BLOCK, _CONFIG_DATA],
+    ),
+    _command(0xAC, "ICODE_PICK_RANDOM_ID", section="9.5.29"),
+]

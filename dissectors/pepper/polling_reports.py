@@ -1,0 +1,102 @@
+"""The JSON and plain-text reports that polling sends without a frame. Pepper C1 manual v1.3, 4.3 and 8.1.
+
+They have no checksum, so only a report that is whole and well-formed counts. Anything else stays junk.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Final
+
+from dissectors.core.findings import WARNING, Finding
+from dissectors.core.layout import U8, Layout, Report, Text
+from dissectors.core.message import Message, Part, unframed_event
+from dissectors.core.protocol import Command, Protocol
+from dissectors.core.roles import Role
+from dissectors.pepper.tag_report import TYPE_A_UID, TYPE_A_UID_SIZES, VICINITY_UID, VICINITY_UID_SIZE
+from dissectors.standards import iso14443, iso15693
+
+_JSON_REPORT: Final = Command(0x03, "JSON report")
+_TEXT_REPORT: Final = Command(0x03, "Text report")
+
+_WHOLE = [Text("report")]
+_BROKEN_UID = [Report(Finding("bad-length", WARNING, "The report's UID has a wrong number of digits."))]
+# By the number of hex digits.
+_VICINITY_UIDS: dict[int, Layout] = {2 * VICINITY_UID_SIZE: [VICINITY_UID]}
+_UIDS: dict[int, Layout] = {**{2 * size: [TYPE_A_UID] for size in TYPE_A_UID_SIZES}, **_VICINITY_UIDS}
+
+_TYPE_NAME = [Text("tag_type_name", label="Tag type", role=Role.TAG_TYPE, brief="{}")]
+_TEXTS: dict[str, Layout] = {
+    "string": _TYPE_NAME,
+    "type-string": _TYPE_NAME,
+    "device_name": [Text("device_name")],
+    "brand": [Text("brand")],
+    # The manual does not show whether a text report gives the SAK or DSFID in decimal or in hex.
+    "parameter": [Text("tag_parameter")],
+}
+_NUMBERS: dict[str, Layout] = {
+    "sak": [iso14443.SAK],
+    "dsfid": [iso15693.DSFID],
+    "index": [U8("tag_index")],
+    "antenna": [U8("antenna", brief=True)],
+    "known_tag": [U8("known_tag", values={0: "not on the known list", 1: "on the known list"}, brief="{}")],
+}
+_BOOLEANS = {b"false": b"0", b"true": b"1"}
+
+LAYOUTS: Final = [_WHOLE, *_UIDS.values(), *_TEXTS.values(), *_NUMBERS.values()]
+
+_STRING = rb'"(?:[^"\\\x00-\x1f]|\\[ -~]){0,2048}+"'
+_MEMBER = rb'"([\w-]{1,32})"\s*+:\s*+(%s|-?\d{1,20}(?:\.\d{1,20})?|true|false|null)' % _STRING
+_JSON = rb"\{\s*+%s(?:\s*+,\s*+%s){1,32}+\s*+\}" % (_MEMBER, _MEMBER)
+_TEXT = (
+    rb"Card nr (?P<index>\d{1,2}) - (?P<string>[\w /+()-]{1,40}), (?:brand: (?P<brand>[ -~]{1,80}?), )?"
+    rb"(?P<parameter>(?:SAK|DSFID): (?:0x)?[0-9A-Fa-f]{1,3}), "
+    rb'UID: (?P<uid>[0-9A-Fa-f]{1,24}?)(?=[\r\n]|\0?(?:Card nr |\{\s*"|\Z))'
+)
+# Compiled on first use, by the cache of `re`, because most captures have no bytes between frames.
+_REPORT = rb"(?:(?P<json>%s)|%s)[\r\n\0]{0,4}" % (_JSON, _TEXT)
+
+# Where each named value stands in a report.
+_Spans = dict[str, tuple[int, int]]
+
+
+def find_reports(protocol: Protocol, data: bytes) -> Iterator[tuple[int, Message]]:
+    for match in re.finditer(_REPORT, data):
+        raw, start = match[0], match.start()
+        if match["json"]:
+            event, spans = _JSON_REPORT, _json_spans(raw)
+            if not _names_a_tag({name: raw[first:end] for name, (first, end) in spans.items()}):
+                continue
+        else:
+            named = (name for name, value in match.groupdict().items() if value)
+            event = _TEXT_REPORT
+            spans = {name: (match.start(name) - start, match.end(name) - start) for name in named}
+        yield start, unframed_event(protocol, raw, event, Part(_WHOLE, 0, len(raw)), *_parts(raw, spans))
+
+
+def _json_spans(raw: bytes) -> _Spans:
+    spans = {}
+    for member in re.finditer(_MEMBER, raw):
+        quote = member[2].startswith(b'"')
+        spans[member[1].decode()] = (member.start(2) + quote, member.end(2) - quote)
+    return spans
+
+
+def _names_a_tag(members: dict[str, bytes]) -> bool:
+    is_report = b"uid" in (members.get("type"), members.get("frame")) or "known_tag" in members
+    return is_report and re.fullmatch(rb"[0-9A-Fa-f]+", members.get("uid", b"")) is not None
+
+
+def _parts(raw: bytes, spans: _Spans) -> Iterator[Part]:
+    # A tag with a DSFID is an ISO 15693 tag, so a UID of any other size was cut short.
+    uids = _VICINITY_UIDS if b"dsfid" in raw.lower() else _UIDS
+    for name, (start, end) in spans.items():
+        text, place = raw[start:end], (start, end - start)
+        number = _BOOLEANS.get(text, text)
+        if name == "uid" and len(text) in uids:
+            yield Part(uids[len(text)], *place, bytes.fromhex(text.decode()))
+        elif name == "uid":
+            yield Part(_BROKEN_UID)
+        elif name in _TEXTS and text:
+            yield Part(_TEXTS[name], *place)
+        elif name in _NUMBERS and number.isdigit() and int(number) <= 0xFF:
+            yield Part(_NUMBERS[name], *place, bytes([int(number)]))
