@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Final
 
-from dissectors.core.expressions import REMAINING
-from dissectors.core.layout import U8, Bytes, Flag, Repeat, When
+from dissectors.core.expressions import INDEX, REMAINING, request
+from dissectors.core.layout import U8, Bytes, Computed, Flag, Repeat, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
 from dissectors.pepper.common import COUNT, NO_YES, ON_TAG, PASSWORD, PERMANENT, blocks_requested
@@ -23,6 +23,15 @@ _FINDS = (Trait.INVENTORY, Trait.SELECTS, Trait.FIELD_ON)
 
 _BLOCK = U8("block", role=Role.BLOCK)
 _BLOCK_DATA = Bytes("data", 4, role=Role.BLOCK_DATA)
+_STATUS_RANGE = (U8("block", role=Role.BLOCK, brief="from block {}"), COUNT)
+# In a run of statuses, the summary must say which block is the locked one.
+_BLOCK_SECURITY = (
+    replace(iso15693.BLOCK_SECURITY, bits=[replace(bit, brief=None) for bit in iso15693.BLOCK_SECURITY.bits]),
+    When(
+        "iso15693.block_security.locked",
+        [Computed("locked_block", request("block") + INDEX, brief="block {} locked")],
+    ),
+)
 _BLOCK_PROTECTION = U8(
     "block_protection",
     bits=[
@@ -96,8 +105,8 @@ COMMANDS: Final = [
         0x9B,
         "ICODE_GET_MULTIPLE_BSS",
         section="9.5.12",
-        request=[_BLOCK, COUNT],
-        reply=[Repeat(blocks_requested(1), [iso15693.BLOCK_SECURITY])],
+        request=_STATUS_RANGE,
+        reply=[Repeat(blocks_requested(1), _BLOCK_SECURITY)],
     ),
     _command(0x9C, "ICODE_PASSWORD_PROTECT_AFI", section="9.5.13", traits=PERMANENT),
     _command(0x9D, "ICODE_READ_EPC", section="9.5.14", reply=[Bytes("epc", 12, brief=True)]),
@@ -119,7 +128,7 @@ COMMANDS: Final = [
         0xA5,
         "ICODE_GET_MULTIPLE_BPS",
         section="9.5.22",
-        request=[_BLOCK, COUNT],
+        request=_STATUS_RANGE,
         reply=[Repeat(blocks_requested(1), [_BLOCK_PROTECTION])],
         unconfirmed="The manual does not explain the status bits. They are read as on the ICODE SLIX-S.",
     ),

@@ -12,8 +12,14 @@ from dissectors.core.layout import U8, Layout, Report, Text
 from dissectors.core.message import Message, Part, unframed_event
 from dissectors.core.protocol import Command, Protocol
 from dissectors.core.roles import Role
-from dissectors.pepper.tag_report import TYPE_A_UID, TYPE_A_UID_SIZES, VICINITY_UID, VICINITY_UID_SIZE
-from dissectors.standards import iso14443, iso15693
+from dissectors.pepper.tag_report import (
+    QUIET_SAK,
+    TYPE_A_UID,
+    TYPE_A_UID_SIZES,
+    VICINITY_UID,
+    VICINITY_UID_SIZE,
+)
+from dissectors.standards import iso15693
 
 _JSON_REPORT: Final = Command(0x03, "JSON report")
 _TEXT_REPORT: Final = Command(0x03, "Text report")
@@ -34,7 +40,7 @@ _TEXTS: dict[str, Layout] = {
     "parameter": [Text("tag_parameter")],
 }
 _NUMBERS: dict[str, Layout] = {
-    "sak": [iso14443.SAK],
+    "sak": [QUIET_SAK],
     "dsfid": [iso15693.DSFID],
     "index": [U8("tag_index")],
     "antenna": [U8("antenna", brief=True)],

@@ -4,9 +4,10 @@ The manual knows two families, 01 and 10. Later firmware names the chip, and use
 Ultralight and the Mini. The SAK and the size of the UID tell which is meant.
 """
 
+from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, all_of, any_of, not_, peek
+from dissectors.core.expressions import REMAINING, all_of, any_of, not_, peek, ref
 from dissectors.core.findings import WARNING, Finding
 from dissectors.core.layout import U8, Bytes, Layout, Report, When
 from dissectors.core.roles import Role
@@ -66,6 +67,9 @@ TYPE_A_UID: Final = When(
     [Report(_NO_UID), Bytes("malformed_uid")],
 )
 
+# Where the reader names the chip, a summary needs no guess from the SAK.
+QUIET_SAK: Final = replace(iso14443.SAK, brief=False)
+
 TAG_REPORT: Final[Layout] = [
     When(
         _IS_VICINITY,
@@ -73,10 +77,12 @@ TAG_REPORT: Final[Layout] = [
         [
             When(
                 all_of(_TYPE.equals(0x01), _SAK.equals(0x00), _UID_SIZE.equals(7)),
-                [_tag_type({0x01: "MIFARE Ultralight"})],
-                [_tag_type({**_TYPE_A_CHIPS, 0x10: "MIFARE Mini"})],
+                [_tag_type({0x01: "MIFARE Ultralight"}), QUIET_SAK],
+                [
+                    _tag_type({**_TYPE_A_CHIPS, 0x10: "MIFARE Mini"}),
+                    When(ref("tag_type").equals(0x01), [iso14443.SAK], [QUIET_SAK]),
+                ],
             ),
-            iso14443.SAK,
             TYPE_A_UID,
         ],
     )

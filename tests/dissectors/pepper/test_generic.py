@@ -46,7 +46,7 @@ TRANSCRIPTS = {
         > 03 00 | GET_TAG_UID
         < 00 03 01 00 04 08 C5 12 A4 40 81 | GET_TAG_UID | tag_type=MIFARE Ultralight; uids=0408C512A44081
         > 03 00 | GET_TAG_UID
-        < 00 03 10 09 74 54 12 65 | GET_TAG_UID | tag_type=MIFARE Mini; uids=74541265
+        < 00 03 10 09 74 54 12 65 | GET_TAG_UID | ~MIFARE Mini, 74541265; iso14443.sak=9
         > 03 00 | GET_TAG_UID
         < 00 03 0D 20 04 61 0A C2 63 34 80 | GET_TAG_UID | tag_type=MIFARE DESFire; uids=04610AC2633480
         > 03 00 | GET_TAG_UID

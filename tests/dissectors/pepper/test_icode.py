@@ -27,7 +27,7 @@ TRANSCRIPTS = {
         > 95 02 | ICODE_LOCK_BLOCK | block=2
         < 00 95 | ICODE_LOCK_BLOCK
         > 9B 00 03 | ICODE_GET_MULTIPLE_BSS | block=0; count=3
-        < 00 9B 00 00 01 | ICODE_GET_MULTIPLE_BSS | iso15693.block_security=0,0,1
+        < 00 9B 00 00 01 | ICODE_GET_MULTIPLE_BSS | iso15693.block_security=0,0,1; ~block 2 locked
     """,
     "AFI and DSFID": """
         > 96 30 | ICODE_WRITE_AFI | iso15693.afi=0x30; ~AFI 0x30
