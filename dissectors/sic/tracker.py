@@ -1,0 +1,67 @@
+"""What spans frames: continuous mode, and the UIDs that commands carry only four bytes of."""
+
+from typing import Final
+
+from dissectors.core.layout import Layout
+from dissectors.core.message import Message, Part
+from dissectors.core.protocol import Protocol
+from dissectors.core.roles import Role, Trait
+from dissectors.core.tracker import Tracker
+from dissectors.sic.mifare_classic import AUTHENTICATE
+from dissectors.sic.polling import DISABLE_CONTINUOUS_RUN, ENABLE_CONTINUOUS_RUN, READ_UIDS
+from dissectors.sic.reader import RESET_DEVICE
+from dissectors.sic.type_a import CASCADE_TAG, SELECT
+from dissectors.standards import iso14443
+
+WHOLE_UID: Final[Layout] = [iso14443.uid()]
+
+_CONTINUOUS_AFTER = {ENABLE_CONTINUOUS_RUN: True, DISABLE_CONTINUOUS_RUN: False, RESET_DEVICE: False}
+_PART_SIZE = 4
+
+
+class SicTracker(Tracker):
+    def __init__(self, protocol: Protocol) -> None:
+        super().__init__(protocol)
+        # What the cascade levels so far have given, and the latest UID of more than four bytes.
+        self._uid_start = b""
+        self._long_uid = b""
+
+    def observe(self, message: Message) -> Message:
+        code = message.command.code if message.command else None
+        if isinstance(code, tuple) and code in _CONTINUOUS_AFTER:
+            # Repeated replies go on until the reader has answered, unless it was told not to.
+            if message.succeeded or Trait.NO_REPLY in message.traits:
+                self.repeats_replies = _CONTINUOUS_AFTER[code]
+        elif code == READ_UIDS:
+            self.repeats_replies = True
+        elif message.kind != "request":
+            self._long_uid = message.first_with(Role.UID) or self._long_uid
+        elif code == SELECT and message.fits:
+            return self._select(message)
+        elif code == AUTHENTICATE and message.fits:
+            return self._authenticate(message)
+        return message
+
+    def _select(self, message: Message) -> Message:
+        level, part = max(message.values["cascade_level"], 1), message.body[-_PART_SIZE:]
+        earlier_bytes = (level - 1) * (_PART_SIZE - 1)
+        if len(self._uid_start) < earlier_bytes:
+            return message
+        start = self._uid_start[:earlier_bytes]
+        if level < 3 and part[0] == CASCADE_TAG:
+            self._uid_start = start + part[1:]
+            return message
+        self._long_uid = start + part
+        return _with_uid(message, self._long_uid)
+
+    def _authenticate(self, message: Message) -> Message:
+        part, uid = message.body[-_PART_SIZE:], self._long_uid
+        # Cards want the last four bytes. Hosts also send the first four, or those of the first level.
+        if uid and part in (uid[-_PART_SIZE:], uid[:_PART_SIZE], bytes([CASCADE_TAG]) + uid[:3]):
+            return _with_uid(message, uid)
+        return message if part[0] == CASCADE_TAG else _with_uid(message, part)
+
+
+def _with_uid(message: Message, uid: bytes) -> Message:
+    """Add the whole UID, at the four bytes before the LRC."""
+    return message.extended(Part(WHOLE_UID, len(message.raw) - 1 - _PART_SIZE, _PART_SIZE, data=uid))
