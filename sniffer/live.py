@@ -48,6 +48,8 @@ class Live:
     """Entering opens the source and starts the capture; leaving stops it and closes everything."""
 
     def __init__(self, tap: Tap, recorder: Recorder | None = None, duration: float | None = None) -> None:
+        if duration is not None and not duration > 0:
+            raise UsageError("--duration takes a number of seconds above 0.")
         self._tap, self._recorder, self._duration = tap, recorder, duration
         self._shown = Backlog(_DISPLAY_OVERFLOW)
         self._tapped = Backlog(_RECORDING_OVERFLOW) if recorder else self._shown
@@ -179,8 +181,6 @@ def live_from(
     duration: float | None = None,
 ) -> Live:
     """Checks the options of `sniff`. Nothing is opened until the result is entered."""
-    if duration is not None and not duration > 0:
-        raise UsageError("--duration takes a number of seconds above 0.")
     if rotate_size is not None and (write is None or str(write) == "-" or not write.name):
         raise UsageError("--rotate-size needs a file to record to. Add -w FILE.")
     if keep is not None and (rotate_size is None or keep < 1):

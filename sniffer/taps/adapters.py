@@ -62,6 +62,13 @@ def with_stable_names(found: list[Adapter], folder: Path = STABLE_NAMES) -> list
     return named
 
 
+def table(found: list[Adapter]) -> str:
+    heading = ("Port", "Description", "USB id", "Serial number", "Stable name")
+    rows = [heading, *([printable(cell) or "-" for cell in adapter] for adapter in found)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
 def stable_name(name: str) -> str:
     """A name that finds the same adapter after it was unplugged and came back under another number."""
     if not re.fullmatch(r"/dev/tty(USB|ACM)\d+", name):
@@ -79,7 +86,8 @@ def holders(name: str) -> Iterator[str]:
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
             if int(process.name) != os.getpid() and device in _open_files(process):
-                yield f"{printable((process / 'comm').read_text(errors='replace').strip())} (process {process.name})"
+                program = (process / "comm").read_text(errors="replace").strip()
+                yield f"{printable(program)} (process {process.name})"
 
 
 def _open_files(process: Path) -> Iterator[Path]:

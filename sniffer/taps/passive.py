@@ -14,7 +14,7 @@ from sniffer.taps.tap import Job, Tap, reads
 
 
 class PassiveTap(Tap):
-    """With `candidates`, the line's settings are found among them by the checksums of `protocol`, or of any."""
+    """Given `candidates`, it finds the settings among them by the checksums of `protocol`, or of any."""
 
     def __init__(
         self,

@@ -64,7 +64,7 @@ class Pty:
             with suppress(OSError):  # This form also knows the rates that have no constant.
                 return int(_TERMIOS2.unpack(fcntl.ioctl(self._master, _TCGETS2, bytes(_TERMIOS2.size)))[0])
         code = termios.tcgetattr(self._master)[_SPEEDS][1]
-        return int(_RATES.get(code, code))
+        return _RATES.get(code) or int(code)
 
     def unread(self) -> int:
         """How many of the written bytes wait at the other end."""
@@ -98,7 +98,7 @@ class Pty:
         """Lets the program's next request for parity succeed.
 
         A pty drops parity, and Debian's C library fails a request of which nothing took effect.
-        Every program sets CLOCAL, which means nothing to a pty, so clearing it leaves something to take effect.
+        Every program sets CLOCAL, which means nothing to a pty, so once cleared it does take effect.
         This ioctl changes that flag alone, and so cannot undo settings that are being made meanwhile.
         """
         if sys.platform == "linux":

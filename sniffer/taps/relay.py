@@ -4,7 +4,9 @@ import errno
 import select
 import socket
 import threading
+import time
 from contextlib import ExitStack, closing
+from typing import Final
 
 from sniffer.capture import HOST, READER, Direction
 from sniffer.errors import SnifferError, UsageError
@@ -12,17 +14,17 @@ from sniffer.taps.sink import Sink
 from sniffer.taps.tap import POLL, Job, Tap
 from sniffer.taps.tcp import Address, Closed, Connection, connect
 
+# Some devices never answer a close with their own. After so many silent seconds the next host gets its turn.
+_LINGER: Final = 1.0
+
 
 class Relay(Tap):
     forwards = True
 
     def __init__(self, listen: Address, reader: Address) -> None:
         self._listen, self._reader = listen, reader
+        self.description = f"{listen}, relayed to {reader}"
         self._last_refusal = ""
-
-    @property
-    def description(self) -> str:  # type: ignore[override]
-        return f"{self._listen}, relayed to {self._reader}"
 
     def open(self, sink: Sink, resources: ExitStack) -> list[Job]:
         self._sink = sink
@@ -33,6 +35,7 @@ class Relay(Tap):
             raise _refusal(self._listen, error) from error
         self._server.setblocking(False)
         self._listen = Address(*self._server.getsockname()[:2])
+        self.description = f"{self._listen}, relayed to {self._reader}"
         own_hosts = {self._listen.host}
         if own_hosts & {"127.0.0.1", "0.0.0.0"}:
             own_hosts |= {"127.0.0.1", "localhost"}
@@ -76,13 +79,18 @@ class Relay(Tap):
         half_closed, broken = threading.Event(), threading.Event()
 
         def forward(side: Direction, source: Connection, target: Connection) -> None:
+            heard = time.monotonic()
             try:
                 while not self._sink.stopping.is_set():
                     if data := source.read(POLL):
                         self._sink.data(side, data)
                         self._send(target, data, broken)
-                    # Some devices never answer a close with their own, which must not shut out the next host.
-                    elif broken.is_set() or (half_closed.is_set() and self._host_waits(0)):
+                        heard = time.monotonic()
+                    elif broken.is_set():
+                        return
+                    elif not half_closed.is_set():
+                        heard = time.monotonic()
+                    elif time.monotonic() - heard > _LINGER and self._host_waits(0):
                         return
             except Closed:
                 half_closed.set()

@@ -1,0 +1,48 @@
+"""rfid-sniffer demo"""
+
+from typing import Annotated
+
+from typer import Argument
+
+from sniffer.cli import live_options, options
+
+
+def demo(
+    protocol: Annotated[
+        str, Argument(metavar="[PROTOCOL]", help="feig, pepper, rr3036, rd220 or id20.")
+    ] = "feig",
+    speed: live_options.SpeedOption = 1,
+    write: live_options.WriteOption = None,
+    export: live_options.ExportOption = None,
+    force: options.ForceOption = False,
+    duration: live_options.DurationOption = None,
+    count: live_options.CountOption = None,
+    no_tui: live_options.NoTuiOption = False,
+    filter_text: options.FilterOption = None,
+    row_format: options.RowFormatOption = options.RowFormat.TEXT,
+    tree: options.TreeOption = False,
+    hex_dump: options.HexDumpOption = False,
+    columns: options.ColumnsOption = None,
+) -> None:
+    """Watch a synthetic conversation through the real tap. Needs no hardware."""
+    from sniffer.cli.watching import Watch, watch
+    from sniffer.live import Live
+    from sniffer.taps.demo import DemoTap
+    from sniffer.taps.recorder import Recorder
+
+    watch(
+        Live(DemoTap(protocol, speed=speed), Recorder(write, force=force) if write else None, duration),
+        Watch(
+            protocol=protocol,
+            filter_text=filter_text,
+            row_format=row_format,
+            tree=tree,
+            hex_dump=hex_dump,
+            columns=columns,
+            no_tui=no_tui,
+            write=write,
+            export=export,
+            force=force,
+            count=count,
+        ),
+    )
