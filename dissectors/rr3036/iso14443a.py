@@ -6,8 +6,8 @@ The manual's "least significant byte first" is the card's own order, for UIDs, k
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import INDEX, REMAINING, all_of, any_of, not_, ref, request
-from dissectors.core.layout import U8, Bytes, I32le, Layout, Repeat, When
+from dissectors.core.expressions import INDEX, REMAINING, all_of, any_of, not_, peek, ref, request
+from dissectors.core.layout import U8, Bytes, I32le, Layout, Mark, Repeat, When
 from dissectors.core.roles import Role, Trait
 from dissectors.rr3036 import modes
 from dissectors.rr3036.family import Family
@@ -17,7 +17,10 @@ from dissectors.standards import iso14443, mifare
 command: Final = Family(0x10, "ISO 14443A", modes.ISO14443A).command
 
 WAKE_UP: Final = U8("mode", values={0: "idle cards", 1: "all cards"}, brief="{}")
-UID: Final = iso14443.uid(4)
+# After the cascade tag come only the first three bytes of a longer UID.
+UID: Final = When(
+    peek().equals(0x88), [Bytes("uid_part", 4, brief="{} (start of a longer UID)")], [iso14443.uid(4)]
+)
 RESERVED: Final = U8("reserved_byte", values={0: "0"})
 KEY_TYPE: Final = U8("key_type", values={0: "key A", 1: "key B"}, brief="{}")
 KEY_NUMBER: Final = U8("key_number", valid=range(16), brief="stored key {}")
@@ -33,7 +36,8 @@ _FIRST_KEY_ADDRESS: Final = 0x80
 _RESTORE: Final = 0xC2
 
 _OPENS: Final = (Trait.AUTHENTICATES, Trait.TRACKED)
-_FINDS: Final = (Trait.INVENTORY, Trait.TRACKED)
+_FINDS: Final = (Trait.INVENTORY,)
+_NEW_CARD: Final = Mark(Trait.TRACKED)
 _GUARDED: Final = (Trait.NEEDS_AUTHENTICATION,)
 _ALTERS: Final = (Trait.NEEDS_AUTHENTICATION, Trait.ALTERS)
 
@@ -46,7 +50,7 @@ COMMANDS: Final = [
         reply=[replace(iso14443.atqa(lsb_first=True), brief=True)],
         traits=[Trait.INVENTORY],
     ),
-    command(0x42, "Anticoll", "6.3.2", request=[RESERVED], reply=[UID], traits=_FINDS),
+    command(0x42, "Anticoll", "6.3.2", request=[RESERVED], reply=[UID, _NEW_CARD], traits=_FINDS),
     command(
         0x71,
         "Anticoll2",
@@ -55,7 +59,7 @@ COMMANDS: Final = [
             U8("several_cards", values={0: "one card only", 1: "several cards allowed"}, brief="{}"),
             RESERVED,
         ],
-        reply=[UID],
+        reply=[UID, _NEW_CARD],
         traits=_FINDS,
     ),
     command(
@@ -63,7 +67,7 @@ COMMANDS: Final = [
         "ULAnticoll",
         "6.3.4",
         request=[RESERVED],
-        reply=[iso14443.uid(7)],
+        reply=[iso14443.uid(7), _NEW_CARD],
         traits=[*_FINDS, Trait.SELECTS],
     ),
     command(
@@ -72,7 +76,7 @@ COMMANDS: Final = [
         "6.3.5",
         request=[UID],
         reply=[iso14443.SAK],
-        traits=[Trait.SELECTS, Trait.TRACKED],
+        traits=[Trait.SELECTS],
         unconfirmed="The manual calls the reply's byte the card's capacity. It is taken to be the SAK.",
     ),
     command(

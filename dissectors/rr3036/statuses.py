@@ -75,12 +75,12 @@ STATUSES: Final = {
     0x0B: Status(
         "ISO15693 Inventory Operation Error",
         Outcome.WARNING,
-        advice="The scan time ran out with tags left: go on with a consecutive scan, or raise InventoryScanTime.",
+        advice="The scan time ran out with tags left: send a consecutive scan, or raise InventoryScanTime.",
         data=TAG_LIST,
     ),
     0x0C: Status(
         "ISO15693 Tag Response Error",
-        advice="A tag's answer was malformed. Check State's block size and tag type, and look for interference.",
+        advice="Check State's block size and tag type, and look for interference.",
     ),
     0x0E: Status(
         "ISO15693 Operation No Tag Error",

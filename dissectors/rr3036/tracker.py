@@ -28,7 +28,7 @@ class CardTracker(Tracker):
         if Trait.READS in message.traits:
             if message.kind == "request" and address in self._with_ultralight:
                 return message.extended(Part([PAGES]))
-        elif message.command.name == "ULAnticoll" and message.succeeded:
+        elif message.command.name == "ULAnticoll":
             self._with_ultralight.add(address)
         else:
             self._with_ultralight.discard(address)

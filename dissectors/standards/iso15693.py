@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Final
 
-from dissectors.core.expressions import INDEX, REMAINING, Expr, peek, ref, request
+from dissectors.core.expressions import INDEX, REMAINING, Expr, choose, peek, ref, request
 from dissectors.core.layout import (
     U8,
     Bits,
@@ -38,12 +38,13 @@ def _chip(code: Expr, names: Mapping[int, str]) -> Layout:
 _CHIPS: Final = {
     0x02: _chip(peek() & 0xFE, {0x24: "ST25DV04K", 0x26: "ST25DV16K or ST25DV64K"}),
     0x04: _chip(
-        peek(size=2) & 0xFF18,
+        choose((peek(size=2) & 0xFF78).equals(0x0120), 0x0120, peek(size=2) & 0xFF18),
         {
             0x0100: "ICODE SLI",
             0x0108: "ICODE SLIX2",
             0x0110: "ICODE SLIX",
             0x0118: "ICODE DNA or NTAG 5",
+            0x0120: "ICODE 3",
             0x0200: "ICODE SLI-S",
             0x0210: "ICODE SLIX-S",
             0x0300: "ICODE SLI-L",
@@ -290,6 +291,12 @@ _EXTENDED_SIZE: Final = When(
     ],
     [memory_size(lsb_first=True)],
 )
+_REPLIES: Final[dict[int, Layout]] = {
+    0x01: [DSFID, uid(lsb_first=True)],
+    0x2B: _system_information(_EXTENDED_SIZE),
+    **dict.fromkeys((0x20, 0x23, 0x30, 0x33), _READ),
+    **dict.fromkeys((0x2C, 0x3C), _SECURITY),
+}
 
 AIR_REPLY: Final[Layout] = [
     REPLY_FLAGS,
@@ -297,15 +304,7 @@ AIR_REPLY: Final[Layout] = [
         "iso15693.reply_flags.error",
         # The reader itself reports success here, so the summary has to name the tag's error.
         [replace(ERROR_CODE, role=None, brief="tag error: {}")],
-        [
-            Switch(
-                request("iso15693.command", 0),
-                {0x01: [DSFID, uid(lsb_first=True)], 0x2B: _system_information(_EXTENDED_SIZE)}
-                | dict.fromkeys((0x20, 0x23, 0x30, 0x33), _READ)
-                | dict.fromkeys((0x2C, 0x3C), _SECURITY),
-                default=(),
-            )
-        ],
+        [Switch(request("iso15693.command", 0), _REPLIES, default=())],
     ),
     _REST,
 ]
