@@ -80,7 +80,11 @@ _INVENTORY: Final = Command(
     needs_mode=modes.ISO15693,
     unconfirmed="The manual's table of the reply with status 0B is lost. It is taken to list the tags found.",
 )
-_READ_BLOCK: Final[Layout] = [iso15693.BLOCK_SECURITY, _data(request("state.block_size"))]
+_READ_DATA: Final = _data(request("state.block_size"))
+# In a row of blocks, a summary could not show which one "locked" belongs to.
+_QUIET_SECURITY: Final = replace(
+    iso15693.BLOCK_SECURITY, bits=[replace(part, brief=None) for part in iso15693.BLOCK_SECURITY.bits]
+)
 _WRITE_ALIKE: Final = (TAG_TYPE, ADDRESSING)
 
 COMMANDS: Final = [
@@ -94,7 +98,7 @@ COMMANDS: Final = [
         "6.2.3",
         state=(BLOCK_SIZE, ADDRESSING),
         request=[BLOCK],
-        reply=_READ_BLOCK,
+        reply=[iso15693.BLOCK_SECURITY, _READ_DATA],
         traits=(Trait.READS,),
     ),
     _command(
@@ -112,7 +116,7 @@ COMMANDS: Final = [
         "6.2.6",
         state=(BLOCK_SIZE, ADDRESSING),
         request=[U8("first_block", role=Role.BLOCK), When("state.block_size", _count(15), _count(28))],
-        reply=[Repeat(request("count"), _READ_BLOCK)],
+        reply=[Repeat(request("count"), [_QUIET_SECURITY, _READ_DATA])],
         traits=(Trait.READS,),
     ),
     _command(0x25, "Select", "6.2.7", traits=(Trait.SELECTS,)),

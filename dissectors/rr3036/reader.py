@@ -36,7 +36,7 @@ _SIGNAL: Final[Layout] = [
     STATE,
     U8("on_time", brief="on for {}"),
     U8("off_time", brief="off for {}"),
-    U8("repetitions", brief="{} times"),
+    U8("repetitions", brief="{}x"),
 ]
 _NO_UNIT: Final = "The manual gives no unit for the two times."
 
