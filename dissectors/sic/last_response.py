@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from dissectors.core.expressions import REMAINING
-from dissectors.core.findings import ERROR, WARNING, Finding
+from dissectors.core.findings import ERROR, WARNING, Finding, Severity
 from dissectors.core.layout import U8, Int, Layout, Mark, Node, Report, Switch, When
 from dissectors.core.protocol import OPAQUE_DATA, Command, Outcome, Status
 from dissectors.core.roles import Role, Trait
 from dissectors.sic.headers import by_code, command_field
 from dissectors.sic.statuses import SUCCESS, names_of
 
-_SEVERITIES = {Outcome.ERROR: ERROR, Outcome.WARNING: WARNING}
+_SEVERITIES: dict[Outcome, Severity] = {Outcome.ERROR: ERROR, Outcome.WARNING: WARNING}
 
 
 def with_last_response(
@@ -26,7 +26,7 @@ def with_last_response(
     successes = {code: _success(each) for code, each in sharing.items()}
     failures = {code: _spelt_out(each[0].error) for code, each in sharing.items() if each[0].error}
     details = {code: _spelt_out(status.data) for code, status in statuses.items() if status.data}
-    reply = [
+    reply: Layout = [
         command_field("last_command", [bare, *commands], brief="{}"),
         U8("last_status", values=names_of(statuses), brief="{}"),
         Switch("last_status", _reports(statuses), default=()),

@@ -83,7 +83,7 @@ _READ_OPTIONS = {
 _BLOCKS = choose(REMAINING, (REMAINING + 15) // 16, 1)
 _FIRST = request("block")
 _UNPLACED = Bytes("unplaced_data", 16, label="Block of uncertain address", role=Role.OPAQUE)
-# A card leaves sector trailers out of a longer read, so the blocks after one no longer count on from the first.
+# A card leaves sector trailers out of a longer read, so the blocks after one cannot be numbered.
 _IN_A_ROW = all_of(
     known(_FIRST),
     any_of(_BLOCKS.equals(1), mifare.sector_of(_FIRST).equals(mifare.sector_of(_FIRST + _BLOCKS))),

@@ -51,7 +51,7 @@ class SicTracker(Tracker):
         if level < 3 and part[0] == CASCADE_TAG:
             self._uid_start = start + part[1:]
             return message
-        self._long_uid = start + part
+        self._uid_start, self._long_uid = b"", start + part
         return _with_uid(message, self._long_uid)
 
     def _authenticate(self, message: Message) -> Message:

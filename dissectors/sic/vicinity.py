@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, Expr, all_of, choose, known, peek, ref, request
+from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, choose, known, peek, ref, request
 from dissectors.core.findings import WARNING, Finding
 from dissectors.core.layout import U8, Bits, Bytes, Computed, Flag, Layout, Repeat, Report, When
 from dissectors.core.protocol import Command
@@ -61,6 +61,7 @@ _INVENTORY: Layout = [
     ),
 ]
 _FOUND: Layout = [iso15693.DSFID, UID]
+_NEXT_SLOT: Layout = [When(all_of(peek().equals(0), peek(9).equals(0xE0)), [iso15693.REPLY_FLAGS, *_FOUND])]
 # Every bit after the first collision reads as zero.
 _COLLIDED: Layout = [
     When(
@@ -102,6 +103,17 @@ _BLOCK_READ: Layout = [
     _ONE_BLOCK,
 ]
 
+# In a run of blocks, a bare "locked" would not say which one.
+_SECURITY_IN_RUN: Layout = [
+    replace(
+        iso15693.BLOCK_SECURITY, bits=[replace(part, brief=None) for part in iso15693.BLOCK_SECURITY.bits]
+    ),
+    When(
+        "iso15693.block_security.locked",
+        [Computed("locked_block", request("first_block") + INDEX, brief="block {} locked")],
+    ),
+]
+
 
 def _size_of_each(blocks: Expr) -> Expr:
     return REMAINING // blocks - _WITH_SECURITY
@@ -119,7 +131,7 @@ _RETURNED = choose(
 _DIVIDES = all_of((REMAINING % _RETURNED).equals(0), _size_of_each(_RETURNED).at_least(1))
 _BLOCKS_READ: Layout = [
     Computed("block_size", choose(_DIVIDES, _size_of_each(_RETURNED), 4), unit="bytes"),
-    Repeat(_RETURNED, [When(_WITH_SECURITY, [iso15693.BLOCK_SECURITY]), _NEXT_BLOCK]),
+    Repeat(_RETURNED, [When(_WITH_SECURITY, _SECURITY_IN_RUN), _NEXT_BLOCK]),
 ]
 
 # Here the data itself shows whether the size and the count are given as one less.
@@ -202,8 +214,8 @@ COMMANDS: Final = [
     tag_command(
         0x1F,
         "Get Multiple Block Security status",
-        [*ANY_TAG, _FIRST_BLOCK, _COUNT],
-        [Repeat(choose(REMAINING, REMAINING, 1), [iso15693.BLOCK_SECURITY])],
+        [*ANY_TAG, U8("first_block", brief="from block {}"), _COUNT],
+        [Repeat(choose(REMAINING, REMAINING, 1), _SECURITY_IN_RUN)],
         unconfirmed=_COUNT_UNCONFIRMED,
     ),
     _transparent(
@@ -214,5 +226,5 @@ COMMANDS: Final = [
     _transparent(
         tag_command(0xC1, "D_Transparent_Without_CRC", to_tag_with_own_crc(iso15693.AIR_REQUEST), from_tag())
     ),
-    _transparent(tag_command(0xC2, "Send_1_Pulse", (), from_tag(), traits=[Trait.INVENTORY])),
+    _transparent(tag_command(0xC2, "Send_1_Pulse", (), from_tag(_NEXT_SLOT), traits=[Trait.INVENTORY])),
 ]
