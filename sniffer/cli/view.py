@@ -1,0 +1,57 @@
+"""rfid-sniffer view"""
+
+import os
+import sys
+from pathlib import Path
+
+from sniffer.cli import options
+
+
+def view(
+    file: options.FileArgument = None,
+    host: options.HostFileOption = None,
+    reader: options.ReaderFileOption = None,
+    pasted: options.HexOption = None,
+    input_format: options.InputFormatOption = None,
+    stream: options.StreamOption = None,
+    protocol: options.ProtocolOption = None,
+    swap: options.SwapOption = False,
+    filter_text: options.FilterOption = None,
+) -> None:
+    """Browse a capture: frame list, field tree and bytes."""
+    from functools import partial
+
+    from sniffer.cli.source import display_filter, open_source
+    from sniffer.errors import UsageError
+    from sniffer.session.session import check_protocol
+
+    display_filter(filter_text)
+    check_protocol(protocol)
+    names = [each for each in (file, host, reader) if each is not None]
+    if not names and pasted is None and not sys.stdin.isatty():
+        file, names = "-", ["-"]
+    on_terminal = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    opener = partial(open_source, file, host, reader, pasted, input_format, stream)
+    keyboard = _keyboard() if on_terminal and not sys.stdin.isatty() else None
+    if keyboard is not None:
+        # The piped capture moves to another descriptor, because the TUI reads keys from number 0.
+        sys.stdin = open(os.dup(0))  # noqa: SIM115 (it stays open as long as the program runs)
+    capture = opener()
+    if not on_terminal or (keyboard is None and not sys.stdin.isatty()):
+        raise UsageError("view needs a terminal. For a pipe or a file, use decode.")
+    if keyboard is not None:
+        os.dup2(keyboard, 0)
+
+    from sniffer.tui.app import run_file
+
+    rereadable = all(each != "-" and not each.startswith("/dev/") and Path(each).is_file() for each in names)
+    run_file(
+        capture, opener if rereadable else None, protocol=protocol, swap=swap, display_filter=filter_text
+    )
+
+
+def _keyboard() -> int | None:
+    try:
+        return os.open("CONIN$" if os.name == "nt" else os.ttyname(sys.stdout.fileno()), os.O_RDWR)
+    except OSError:
+        return None

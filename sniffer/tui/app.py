@@ -1,0 +1,230 @@
+"""The application: tabs, the status bar, and the commands that concern the whole capture."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from functools import partial
+from typing import TYPE_CHECKING, ClassVar, Final
+
+from rich.text import Text
+from textual import events, work
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.widgets import Footer, Label, TabbedContent, TabPane, Tabs
+
+from dissectors import registry
+from dissectors.core.text import printable
+from sniffer.capture import Capture
+from sniffer.errors import SnifferError
+from sniffer.session.frame import Frame
+from sniffer.session.session import RAW
+from sniffer.tui.dialogs import Choice, QuitQuestion
+from sniffer.tui.frames_pane import FRAME_KEYS, FramesPane
+from sniffer.tui.help import Help
+from sniffer.tui.model.document import Document
+from sniffer.tui.model.feeds import Feed, FileFeed, LiveFeed, PipeFeed
+from sniffer.tui.pacing import SLICE, Pacer
+from sniffer.tui.save_dialog import SaveDialog
+from sniffer.tui.widgets.outline import Outline
+from sniffer.tui.widgets.status_bar import StatusBar
+
+if TYPE_CHECKING:
+    from sniffer.live import Live
+
+# Seconds between looks for new input, and between redraws while it flows.
+_POLL: Final = 0.02
+_REDRAW: Final = 0.1
+_MOST_NOTICES: Final = 2
+
+APP_KEYS: Final = [
+    Binding("s", "save", "Save", tooltip="Save or export the capture"),
+    Binding("p", "protocol", "Protocol", show=False, tooltip="Decode as another protocol"),
+    Binding("x", "swap", "Swap sides", show=False, tooltip="Exchange the host's and the reader's side"),
+    Binding("S", "stop", "Stop capture", show=False, tooltip="Stop the live capture, and keep looking"),
+    Binding("d", "toggle_dark", "Dark or light", show=False, tooltip="Switch between dark and light"),
+    Binding(
+        "escape", "back", "Back", show=False, tooltip="Stop a search, hide a notice, or clear the filter"
+    ),
+    Binding("question_mark", "help", "Help", tooltip="Show the keys"),
+    Binding("q", "quit", "Quit", tooltip="Quit"),
+]
+
+
+class SnifferApp(App[None]):
+    TITLE = "rfid-sniffer"
+    CSS_PATH = "app.tcss"
+    AUTO_FOCUS = "FrameList, .box Input, .box OptionList, .box VerticalScroll, CommandInput"
+    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (136, "-wide")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *APP_KEYS,
+        Binding("ctrl+c", "quit", show=False),
+        Binding("ctrl+s", "save", show=False),
+        Binding("f1", "help", show=False),
+    ]
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.animation_level = "none"
+        self.document = document
+        self.pacer = Pacer()
+        self.frames = FramesPane(document, self.pacer)
+        self.status = StatusBar(document)
+        self.tabs = TabbedContent()
+        self._banner = Label(id="notices")
+        self._notices: list[str] = []
+        self._dismissed: set[str] = set()
+        self._drawn = -1
+
+    def compose(self) -> ComposeResult:
+        with self.tabs:
+            yield TabPane("1 Frames", self.frames, id="frames")
+        yield self._banner
+        yield self.status
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self.query_one(Tabs).can_focus = False
+        self.document.work(SLICE)
+        self.sync()
+        self.call_after_refresh(self._keep_loading)
+        self.set_interval(_REDRAW, self.sync)
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key | events.MouseDown | events.MouseScrollDown | events.MouseScrollUp):
+            self.pacer.note_input()
+        await super().on_event(event)
+
+    @work
+    async def _keep_loading(self) -> None:
+        while True:
+            if self.document.work(SLICE):
+                await self.pacer.give_way()
+            else:
+                await asyncio.sleep(_POLL)
+
+    def sync(self) -> None:
+        """Bring the screen up to date with the document."""
+        if not self.frames.list.is_attached:
+            return
+        if self._drawn != self.document.version:
+            self._drawn = self.document.version
+            self.frames.sync()
+        searched = self.frames.searched
+        self.status.activity = None if searched is None else ("Search (Esc stops)", searched)
+        self.status.sync(self.frames.list.following)
+        notices = [each for each in self.document.notices() if each not in self._dismissed][-_MOST_NOTICES:]
+        if notices != self._notices:
+            self._notices = notices
+            lines = "\n".join(printable(" ".join(each.splitlines())) for each in notices)
+            self._banner.update(Text.assemble(lines, (" (Esc hides this)", "dim")))
+            self._banner.display = bool(notices)
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        for target, keys in ((self.frames, FRAME_KEYS), (self, APP_KEYS)):
+            for key in keys:
+                explanation = f"{key.tooltip} ({self.get_key_display(key)})"
+                yield SystemCommand(
+                    key.description, explanation, partial(self.run_action, key.action, target)
+                )
+        yield SystemCommand("Theme", "Choose among all colour themes", self.action_change_theme)
+
+    def on_outline_followed(self, event: Outline.Followed) -> None:
+        self.frames.go_to(event.frame)
+
+    def action_help(self) -> None:
+        self.push_screen(Help([*FRAME_KEYS, *APP_KEYS]))
+
+    def action_back(self) -> None:
+        if self.frames.stop_search():
+            return
+        if self._notices and not self.document.listing.behind:
+            self._dismissed.update(self._notices)
+        else:
+            self.frames.apply_filter("")
+        self.sync()
+
+    def action_stop(self) -> None:
+        if self.document.live:
+            self.document.live.live.stop()
+        else:
+            self.frames.tell("This is a file, so there is no capture to stop.")
+
+    def action_protocol(self) -> None:
+        names = [None, *registry.names(), RAW]
+        answers = ["Detect it", *registry.names(), f"{RAW}: bytes only"]
+
+        def chosen(index: int | None) -> None:
+            if index is not None:
+                self._decode_as(names[index], self.document.swap)
+
+        current = names.index(self.document.protocol)
+        self.push_screen(Choice("Protocol", "Decode everything again as:", answers, current), chosen)
+
+    def action_swap(self) -> None:
+        self._decode_as(self.document.protocol, not self.document.swap)
+
+    def _decode_as(self, protocol: str | None, swap: bool) -> None:
+        self.frames.stop_search()
+        try:
+            self.document.decode_as(protocol, swap)
+        except SnifferError as error:
+            self.frames.tell(str(error), warning=True)
+        self.sync()
+
+    def action_save(self) -> None:
+        self.push_screen(SaveDialog(self.document), lambda said: self.frames.tell(said) if said else None)
+
+    async def action_quit(self) -> None:
+        def answered(answer: int | None) -> None:
+            if answer == QuitQuestion.QUIT:
+                self.exit()
+            elif answer == QuitQuestion.SAVE:
+                dialog = SaveDialog(self.document, everything=True)
+                self.push_screen(
+                    dialog, lambda said: self.exit(message=Text(printable(said))) if said else None
+                )
+
+        if not self.document.unsaved:
+            self.exit()
+        elif not isinstance(self.screen, QuitQuestion):
+            self.push_screen(QuitQuestion(), answered)
+
+
+def run_file(
+    capture: Capture,
+    reopen: Callable[[], Capture] | None,
+    *,
+    protocol: str | None,
+    swap: bool,
+    display_filter: str | None,
+) -> None:
+    """Without `reopen`, the input is taken for a pipe, which can be read only once."""
+    document = _run(
+        FileFeed(capture, reopen) if reopen else PipeFeed(capture), protocol, swap, display_filter
+    )
+    if document.error:
+        raise document.error
+
+
+def run_live(
+    live: "Live",
+    *,
+    protocol: str | None,
+    swap: bool,
+    display_filter: str | None,
+    on_frames: Callable[[list[Frame]], None] | None,
+) -> None:
+    """Returns when the user quits, having stopped the capture and passed its last frames to `on_frames`."""
+    _run(LiveFeed(live, on_frames), protocol, swap, display_filter)
+
+
+def _run(feed: Feed, protocol: str | None, swap: bool, display_filter: str | None) -> Document:
+    with closing(feed):
+        document = Document(feed, protocol, swap)
+        document.set_filter(display_filter or "")
+        app = SnifferApp(document)
+        app.run()
+    if app.return_code:
+        raise SnifferError("The display failed. Please report this, with the lines above.")
+    return document

@@ -1,0 +1,1 @@
+"""What the TUI shows, kept apart from how. Nothing here imports Textual."""

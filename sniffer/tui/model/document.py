@@ -1,0 +1,91 @@
+"""An open capture: its frames so far, how they are decoded, and which of them are listed."""
+
+import time
+from typing import Final
+
+from sniffer.errors import SnifferError
+from sniffer.filters import compile_filter
+from sniffer.session.session import NOTHING_FRAMES
+from sniffer.tui.model.feeds import Feed, LiveFeed
+from sniffer.tui.model.listing import Listing
+from sniffer.tui.model.store import FrameStore
+
+_FILTER_STEP: Final = 32
+# While a filter catches up, it is given this many steps for each step of loading.
+_FILTER_SHARE: Final = 4
+
+
+class Document:
+    def __init__(self, feed: Feed, protocol: str | None = None, swap: bool = False) -> None:
+        self.feed = feed
+        self.live = feed if isinstance(feed, LiveFeed) else None
+        self.filter_text = ""
+        # Counts changes, so that the screen is redrawn only after one.
+        self.version = 0
+        self.saved_bytes = 0
+        self.listing = Listing(FrameStore())
+        self.decode_as(protocol, swap)
+
+    def decode_as(self, protocol: str | None, swap: bool) -> None:
+        """Begin again at the first byte. If the input cannot be opened again, all stays as it was."""
+        self.session, self._steps = self.feed.decode(protocol, swap)
+        self.protocol, self.swap = protocol, swap
+        self.loading = True
+        self.error: SnifferError | None = None
+        self.store = FrameStore()
+        # It is kept up to date under a filter too, so that clearing the filter takes no time.
+        self._everything = Listing(self.store)
+        self.set_filter(self.filter_text)
+
+    def set_filter(self, text: str) -> None:
+        text, folded = text.strip(), self.listing.folded
+        self.listing = Listing(self.store, compile_filter(text)) if text else self._everything
+        self.listing.folded, self.filter_text = folded, text
+        self.version += 1
+
+    @property
+    def unsaved(self) -> bool:
+        return self.live is not None and not self.live.is_kept and self.live.bytes_seen > self.saved_bytes
+
+    @property
+    def protocol_name(self) -> str | None:
+        return self.session.protocol.name if self.session.protocol else self.protocol
+
+    def notices(self) -> list[str]:
+        outdated = NOTHING_FRAMES if self.session.protocol else None
+        told = [*self.feed.notices(), *self.session.notices, *([str(self.error)] if self.error else [])]
+        return [each for each in dict.fromkeys(told) if each != outdated]
+
+    def work(self, seconds: float) -> bool:
+        """Load and filter for about this long. Returns whether there is more to do at once."""
+        deadline = time.perf_counter() + seconds
+        while self._load() | self._filter():
+            self.version += 1
+            if time.perf_counter() >= deadline:
+                return True
+        return False
+
+    def _load(self) -> bool:
+        if not self.loading:
+            return False
+        try:
+            frames = next(self._steps)
+        except (StopIteration, SnifferError) as end:
+            self.loading, self.error = False, end if isinstance(end, SnifferError) else None
+            frames = []
+        self.store.extend(frames or ())
+        self._everything.advance(self._everything.behind)
+        amended = self.session.amended
+        changed = frames is not None or bool(amended)
+        while amended:
+            frame = amended.popleft()
+            if frame.number <= len(self.store):
+                self.store.amend(frame)
+                self.listing.reconsider(frame.number)
+        return changed
+
+    def _filter(self) -> bool:
+        if not self.listing.behind:
+            return False
+        self.listing.advance(_FILTER_STEP * (_FILTER_SHARE if self.loading else 1))
+        return True

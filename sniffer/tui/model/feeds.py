@@ -1,0 +1,251 @@
+"""Where the frames come from: a file, a pipe or a live line. Each can be decoded again from its start."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, takewhile
+from pathlib import Path
+from queue import Queue
+from typing import TYPE_CHECKING, Final
+
+from dissectors.core.line import Line
+from sniffer.capture import Capture, Chunk
+from sniffer.errors import SnifferError
+from sniffer.session.frame import Frame
+from sniffer.session.pipeline import LONGEST_RAW_RECORD
+from sniffer.session.session import Session
+from sniffer.tui.model.spool import Spool
+
+if TYPE_CHECKING:
+    from sniffer.live import Live
+
+# One step decodes about this many bytes, which takes a few milliseconds at most.
+STEP_BYTES: Final = 512
+TICK: Final = 0.05
+_PIPE_BATCH: Final = 512
+_LONGEST_DRAIN: Final = 30.0
+
+# Each step is short and never waits. None says that there is nothing to do for now.
+Steps = Iterator[list[Frame] | None]
+
+
+class Feed(ABC):
+    name: str
+
+    @abstractmethod
+    def decode(self, protocol: str | None, swap: bool) -> tuple[Session, Steps]:
+        """Begin at the first byte."""
+
+    @property
+    @abstractmethod
+    def line(self) -> Line | None: ...
+
+    @abstractmethod
+    def notices(self) -> list[str]:
+        """What the source has had to say so far."""
+
+    def progress(self) -> float | None:
+        return None
+
+    def close(self) -> None:  # noqa: B027 (not every feed holds something)
+        pass
+
+
+class FileFeed(Feed):
+    def __init__(self, capture: Capture, reopen: Callable[[], Capture] | None = None) -> None:
+        self.name, self._capture, self._reopen, self._used = capture.name, capture, reopen, False
+
+    def decode(self, protocol: str | None, swap: bool) -> tuple[Session, Steps]:
+        if self._used and self._reopen:
+            self._capture = self._reopen()
+        self._used = True
+        session = Session.for_capture(self._capture, protocol, swap)
+        return session, _finished(session, self._steps(session))
+
+    def _steps(self, session: Session) -> Steps:
+        return map(session.feed, _small_batches(self._capture.chunks, session))
+
+    @property
+    def line(self) -> Line | None:
+        return self._capture.line
+
+    def notices(self) -> list[str]:
+        return self._capture.warnings
+
+    def progress(self) -> float | None:
+        return self._capture.progress() if self._capture.progress else None
+
+
+class PipeFeed(FileFeed):
+    """Reading a pipe may block, so a thread does it."""
+
+    def __init__(self, capture: Capture) -> None:
+        super().__init__(capture)
+        self._spool = Spool()
+        self._arrivals: Queue[Chunk] = Queue(4 * _PIPE_BATCH)
+        self._error: SnifferError | None = None
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def _read(self) -> None:
+        try:
+            for chunk in self._capture.chunks:
+                self._arrivals.put(chunk)
+        except SnifferError as error:
+            self._error = error
+
+    def _steps(self, session: Session) -> Steps:
+        for batch in self._spool.batches():
+            ended = not self._reader.is_alive()
+            if batch:
+                yield from map(session.feed, _small_batches(batch, session))
+            elif waiting := min(self._arrivals.qsize(), _PIPE_BATCH):
+                self._spool.append([self._arrivals.get() for _ in range(waiting)])
+            elif ended:
+                break
+            else:
+                yield None
+        if self._error:
+            raise self._error
+
+    def close(self) -> None:
+        self._spool.close()
+
+
+class LiveFeed(Feed):
+    """`on_frames` sees each frame once, as first decoded, however the view is changed later."""
+
+    def __init__(self, live: "Live", on_frames: Callable[[list[Frame]], None] | None = None) -> None:
+        self.name, self.live, self._on_frames = live.description, live, on_frames
+        self.bytes_seen = 0
+        self._spool = Spool()
+        self._notices: deque[str] = deque(maxlen=20)
+        self._first: Steps = iter(())
+        self._decodings = 0
+        self._followed: Line | None = None
+
+    def decode(self, protocol: str | None, swap: bool) -> tuple[Session, Steps]:
+        session = Session(protocol, swap=swap, live=True)
+        steps = _finished(session, self._steps(session))
+        self._decodings += 1
+        if self._decodings > 1:
+            return session, self._beside_first(steps)
+        if self._on_frames:
+            steps = self._first = self._handed_on(steps)
+        return session, steps
+
+    @property
+    def line(self) -> Line | None:
+        return self.live.line
+
+    @property
+    def recording(self) -> Path | None:
+        return self.live.recording
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether the traffic is being written to a file."""
+        return self.recording is not None and self.live.error is None
+
+    def notices(self) -> list[str]:
+        while self.live.notices:
+            self._notices.append(self.live.notices.popleft())
+        return [*self._notices, *([str(self.live.error)] if self.live.error else [])]
+
+    def chunks(self) -> Iterator[Chunk]:
+        """All that has been read so far."""
+        return chain.from_iterable(takewhile(bool, self._spool.batches()))
+
+    def close(self) -> None:
+        self.live.stop()
+        deadline = time.monotonic() + _LONGEST_DRAIN
+        for frames in self._first:
+            if frames is None:
+                if time.monotonic() > deadline:
+                    break
+                time.sleep(0.01)
+        self._spool.close()
+
+    def _collect(self) -> bool:
+        chunks = self.live.read(0)
+        if chunks:
+            self.bytes_seen += sum(len(chunk.data) for chunk in chunks)
+            self._spool.append(chunks)
+        return bool(chunks)
+
+    def _steps(self, session: Session) -> Steps:
+        ticked = 0.0
+
+        def tick(now: float | None) -> list[Frame]:
+            nonlocal ticked
+            if now is None or not session.pending or now - ticked < TICK:
+                return []
+            ticked = now
+            return session.tick(now)
+
+        for batch in self._spool.batches():
+            for piece in _small_batches(batch, session):
+                # The silence before old chunks passes as it did when they were new.
+                yield tick(piece[0].time) + session.feed(piece)
+            if self._collect() or batch:
+                continue
+            if self.live.ended:
+                return
+            if session.line and session.line != self._followed:
+                self._followed = session.line
+                self.live.follow(session.line)
+            yield tick(self.live.drained_at()) or None
+
+    def _handed_on(self, steps: Steps) -> Steps:
+        for frames in steps:
+            if frames and self._on_frames:
+                try:
+                    self._on_frames(frames)
+                except SnifferError as error:
+                    self._on_frames = None
+                    self.live.output_failed(error)
+            yield frames
+
+    def _beside_first(self, steps: Steps) -> Steps:
+        for frames in steps:
+            first_is_busy = next(self._first, None) is not None
+            yield [] if frames is None and first_is_busy else frames
+
+
+def _finished(session: Session, steps: Steps) -> Steps:
+    """If the input fails midway, the frames before that still come out."""
+    try:
+        yield from steps
+    except SnifferError:
+        yield session.finish()
+        raise
+    yield session.finish()
+
+
+def _small_batches(chunks: Iterable[Chunk], session: Session) -> Iterator[list[Chunk]]:
+    batch: list[Chunk] = []
+    size = 0
+    try:
+        for chunk in chunks:
+            for piece in (chunk,) if len(chunk.data) <= STEP_BYTES or chunk.mark else _pieces(chunk, session):
+                batch.append(piece)
+                size += len(piece.data) or 1
+                if size >= STEP_BYTES:
+                    yield batch
+                    batch, size = [], 0
+    except SnifferError:
+        yield batch
+        raise
+    if batch:
+        yield batch
+
+
+def _pieces(chunk: Chunk, session: Session) -> Iterator[Chunk]:
+    """Without a protocol the records follow the chunks, so these are then cut only where records end."""
+    start = 0
+    while start < len(chunk.data):
+        end = start + (STEP_BYTES if session.protocol else LONGEST_RAW_RECORD)
+        yield chunk._replace(data=chunk.data[start:end])
+        start = end

@@ -1,0 +1,46 @@
+"""The nodes of a tree on screen, whether of a frame's fields or of a report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+# Where a node is: for each level its key, and which of the siblings with that key it is.
+Path = tuple[tuple[str, int], ...]
+
+
+@dataclass(slots=True)
+class Node:
+    """The `key` stays the same from frame to frame, so that a branch can stay open or closed."""
+
+    key: str
+    text: str
+    children: Sequence["Node"] = ()
+    _: KW_ONLY
+    # A severity, "link", "heading" or "faint".
+    tone: str | None = None
+    open: bool = True
+    # The frame's bytes that the node was read from, and whether only from some of their bits.
+    span: range = range(0)
+    partial: bool = False
+    # What the node gives when it is copied, filtered on and followed.
+    value: str = ""
+    filter: str | None = None
+    frame: int | None = None
+
+
+def with_paths(nodes: Sequence[Node], parent: Path = ()) -> Iterator[tuple[Path, Node]]:
+    seen: dict[str, int] = {}
+    for node in nodes:
+        seen[node.key] = seen.get(node.key, -1) + 1
+        yield (*parent, (node.key, seen[node.key])), node
+
+
+def walk(nodes: Sequence[Node], parent: Path = ()) -> Iterator[tuple[Path, Node]]:
+    for path, node in with_paths(nodes, parent):
+        yield path, node
+        yield from walk(node.children, path)
+
+
+def path_at(nodes: Sequence[Node], offset: int) -> Path | None:
+    """The narrowest node that holds all of this byte."""
+    holders = [(path, node) for path, node in walk(nodes) if offset in node.span and not node.partial]
+    return min(holders, key=lambda each: (len(each[1].span), -len(each[0])))[0] if holders else None

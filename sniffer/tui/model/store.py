@@ -1,0 +1,197 @@
+"""Frames in a few dozen bytes each. A `Frame` is made anew, and decoded again, when it is asked for."""
+
+import json
+import math
+from array import array
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Final, Literal, NamedTuple
+
+from dissectors.core.findings import RANK, Finding
+from dissectors.core.message import Damage, Message, Part, decode_reply, decode_request, unframed_event
+from dissectors.core.protocol import Command, Protocol
+from sniffer.capture import Direction
+from sniffer.session.frame import Frame
+
+# Polling repeats itself, so small caches spare most of the work.
+MOST_CACHED: Final = 4096
+
+
+class _Recipe(NamedTuple):
+    """What besides its bytes is needed to make a frame again. Most frames share one of a few."""
+
+    direction: Direction
+    framed: bool
+    inferred: bool
+    damage: Damage | None
+    protocol_name: str | None
+    protocol: Protocol | None = None
+    decoding: Literal["request", "reply", "unframed"] | None = None
+    event: Command | None = None
+    parts: tuple[Part, ...] = ()
+
+
+class _Blobs:
+    """Byte strings end to end, numbered from 1."""
+
+    def __init__(self) -> None:
+        self._data = bytearray()
+        self._ends = array("Q", [0])
+
+    def add(self, blob: bytes) -> int:
+        self._data += blob
+        self._ends.append(len(self._data))
+        return len(self._ends) - 1
+
+    def get(self, number: int) -> bytes:
+        return bytes(self._data[self._ends[number - 1] : self._ends[number]])
+
+
+class _FindingLists:
+    """Numbers lists of findings. They are packed, because a dead reader makes a new one for every frame."""
+
+    def __init__(self) -> None:
+        self._blobs = _Blobs()
+        self.add = lru_cache(MOST_CACHED)(self._add)
+        self.get = lru_cache(MOST_CACHED)(self._get)
+        self._add_one = lru_cache(MOST_CACHED)(lambda each: self._blobs.add(json.dumps(each).encode()))
+
+    def _add(self, findings: tuple[Finding, ...]) -> int:
+        return self._blobs.add(array("I", map(self._add_one, findings)).tobytes())
+
+    def _get(self, number: int) -> tuple[Finding, ...]:
+        members = array("I", self._blobs.get(number))
+        return tuple(Finding(*json.loads(self._blobs.get(each))) for each in members)
+
+
+class FrameStore:
+    """Everything is indexed by frame number, so each array begins with an unused entry."""
+
+    def __init__(self) -> None:
+        self.start: float | None = None
+        # The `RANK` of each frame's worst finding, or 0.
+        self.ranks = bytearray(1)
+        self.rank_counts = [0] * (len(RANK) + 1)
+        # Equal for frames that repeat each other. Odd for a response to a known request.
+        self.likeness = array("q", [0])
+        self._raw = _Blobs()
+        self._times = array("d", [math.nan])
+        self._requests = array("I", [0])
+        self._replies = array("I", [0])
+        self._findings = array("I", [0])
+        self._finding_lists = _FindingLists()
+        self._recipe_numbers = array("I", [0])
+        self._recipes: list[_Recipe] = []
+        self._recent_recipes: dict[object, int] = {}
+        self._decode = lru_cache(MOST_CACHED)(self._decode_anew)
+
+    def __len__(self) -> int:
+        return len(self._times) - 1
+
+    def extend(self, frames: Iterable[Frame]) -> None:
+        """The frames' numbers must go on from the last one."""
+        for frame in frames:
+            number = self._raw.add(frame.raw)
+            time, request = frame.time, frame.request or 0
+            if self.start is None:
+                self.start = time
+            self._requests.append(request)
+            self._replies.append(0)
+            if request and not self._replies[request]:
+                self._replies[request] = number
+            self._recipe_numbers.append(self._recipe_number(frame))
+            self.likeness.append(_likeness(frame))
+            self._findings.append(0)
+            self.ranks.append(0)
+            self._times.append(math.nan if time is None else time)
+            if frame.findings:
+                self.amend(frame)
+
+    def amend(self, frame: Frame) -> None:
+        """Take over the findings of a frame that is stored already."""
+        number, findings = frame.number, frame.findings
+        self._findings[number] = self._finding_lists.add(findings) if findings else 0
+        rank = max([RANK[each.severity] for each in findings], default=0)
+        self.rank_counts[self.ranks[number]] -= 1
+        self.rank_counts[rank] += 1
+        self.ranks[number] = rank
+
+    def count_of(self, severity: str) -> int:
+        """How many frames have a finding of this severity and none that is worse."""
+        return self.rank_counts[RANK[severity]]
+
+    def time_of(self, number: int) -> float | None:
+        time = self._times[number]
+        return None if math.isnan(time) else time
+
+    def partner_of(self, number: int) -> int | None:
+        """A response's request, or a request's first response."""
+        return self._requests[number] or self._replies[number] or None
+
+    def frame(self, number: int) -> Frame:
+        recipe_number, raw = self._recipe_numbers[number], self._raw.get(number)
+        recipe, time = self._recipes[recipe_number], self.time_of(number)
+        frame = Frame(number, time, recipe.direction, raw, recipe.framed)
+        frame.number, frame.protocol = number, recipe.protocol_name
+        frame.damage, frame.inferred = recipe.damage, recipe.inferred
+        asked = None
+        if request := self._requests[number]:
+            frame.request = request
+            asked = self._decode(self._recipe_numbers[request], self._raw.get(request), None)
+            if time is not None and (sent := self.time_of(request)) is not None:
+                frame.latency = max(0.0, round(time - sent, 9))
+        frame.message = self._decode(recipe_number, raw, asked)
+        if findings := self._findings[number]:
+            frame.findings = self._finding_lists.get(findings)
+        return frame
+
+    def frames(self) -> Iterator[Frame]:
+        """Those that are stored by now."""
+        return map(self.frame, range(1, len(self) + 1))
+
+    def _recipe_number(self, frame: Frame) -> int:
+        facts = (frame.direction, frame.framed, frame.inferred, frame.damage, frame.protocol)
+        message = frame.message
+        key: tuple[object, ...] = facts
+        if message:
+            key = (facts, message.kind, None if frame.framed else message.command)
+            if message.parts:
+                # Layouts cannot be hashed. The recipe keeps them alive, so their ids stay theirs.
+                key += tuple((id(part.layout), *part[1:]) for part in message.parts)
+        number = self._recent_recipes.get(key)
+        if number is None:
+            if len(self._recent_recipes) >= MOST_CACHED:
+                self._recent_recipes.clear()
+            number = self._recent_recipes[key] = len(self._recipes)
+            self._recipes.append(_with_decoding(_Recipe(*facts), message))
+        return number
+
+    def _decode_anew(self, recipe_number: int, raw: bytes, request: Message | None) -> Message | None:
+        recipe = self._recipes[recipe_number]
+        if recipe.protocol is None:
+            return None
+        if recipe.event:
+            return unframed_event(recipe.protocol, raw, recipe.event, *recipe.parts)
+        if recipe.decoding == "request":
+            message = decode_request(recipe.protocol, raw, recipe.damage)
+        else:
+            message = decode_reply(recipe.protocol, raw, request, recipe.damage)
+        return message.extended(*recipe.parts) if recipe.parts else message
+
+
+def _with_decoding(recipe: _Recipe, message: Message | None) -> _Recipe:
+    if message is None:
+        return recipe
+    recipe = recipe._replace(protocol=message.protocol, parts=message.parts)
+    if not recipe.framed:
+        return recipe._replace(decoding="unframed", event=message.command)
+    return recipe._replace(decoding="request" if message.kind == "request" else "reply")
+
+
+def _likeness(frame: Frame) -> int:
+    """Sequence numbers do not count, nor does `no-response`, which a live line adds only later."""
+    content = frame.raw
+    if frame.message and frame.framed and (offset := frame.message.protocol.sequence_offset) is not None:
+        content = frame.message.body[:offset] + frame.message.body[offset + 1 :]
+    codes = [each.code for each in frame.findings if each.code != "no-response"] if frame.findings else ()
+    return hash((frame.direction, content, *codes)) & ~1 | (frame.request is not None)

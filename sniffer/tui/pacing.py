@@ -1,0 +1,33 @@
+"""Shares the event loop between long work and the user.
+
+A thread would slow every step of drawing, since each must win the interpreter back. Short slices do not.
+"""
+
+import asyncio
+import time
+from typing import Final
+
+SLICE: Final = 0.006
+# Textual passes a key through dozens of turns of the loop. An idle turn takes microseconds.
+_TURNS: Final = 24
+# After a key, work rests until the screen has had time to answer.
+_REST: Final = 0.03
+
+
+class Pacer:
+    def __init__(self) -> None:
+        self._due = self._rest_until = 0.0
+
+    def note_input(self) -> None:
+        self._rest_until = time.perf_counter() + _REST
+
+    @property
+    def slice_is_over(self) -> bool:
+        return time.perf_counter() >= self._due
+
+    async def give_way(self) -> None:
+        for _ in range(_TURNS):
+            await asyncio.sleep(0)
+        if (rest := self._rest_until - time.perf_counter()) > 0:
+            await asyncio.sleep(rest)
+        self._due = time.perf_counter() + SLICE
