@@ -1,0 +1,146 @@
+"""Joins the parts of an APDU that travelled in several frames, to or from a card or a SAM.
+
+FEIG ID CPR74 manual, revision 2, sections 5.4.5, 6.2, 6.5 and 6.6. The tables see one frame at a time, and
+take a last part for a whole APDU where nothing in it says otherwise. Such a frame is read again as a part.
+"""
+
+from copy import copy
+from dataclasses import replace
+from functools import cache
+from typing import Final
+
+from dissectors.core.findings import NOTE, WARNING, Finding
+from dissectors.core.layout import Group, Layout
+from dissectors.core.message import Message, Part
+from dissectors.core.protocol import Command, Outcome
+from dissectors.core.shapes import reply_shape, request_shape
+from dissectors.feig import exchange, proximity, sam
+from dissectors.feig.annexes import OK
+from dissectors.feig.framing import STANDARD
+
+# An extended APDU with its header and both lengths.
+LONGEST_APDU: Final = 65544
+
+WHOLE_COMMAND: Final[Layout] = [Group("reassembled", [exchange.COMMAND_APDU], label="Reassembled APDU")]
+WHOLE_RESPONSE: Final[Layout] = [Group("reassembled", [exchange.RESPONSE_APDU], label="Reassembled APDU")]
+
+_NO_START: Final = Finding(
+    "broken-chain", NOTE, "This APDU's first part was not seen, or the host did not mark it as the first."
+)
+_GAP: Final = Finding(
+    "broken-chain", WARNING, "The block counter skips: a part of this response was lost, so it is not joined."
+)
+_TOO_LONG: Final = Finding(
+    "broken-chain",
+    WARNING,
+    f"The parts add up to more than an APDU's {LONGEST_APDU} bytes, so they are not joined.",
+)
+
+
+class _Chain:
+    """The parts so far. With a `fault`, they are no longer kept."""
+
+    def __init__(self, fault: Finding | None = None) -> None:
+        self.data = bytearray()
+        self.fault = fault
+
+    def add(self, part: bytes) -> None:
+        if self.fault is None and len(self.data) + len(part) > LONGEST_APDU:
+            self.fault = _TOO_LONG
+        if self.fault is None:
+            self.data += part
+
+    def finish(self, last: Message, whole: Layout) -> Message:
+        part = _part_of(last)
+        self.add(part)
+        if self.fault:
+            return last.extended(findings=[self.fault])
+        offset = len(last.raw) - STANDARD.checksum.size - len(part)
+        return last.extended(Part(whole, offset, len(part), bytes(self.data)))
+
+
+class Link:
+    """The APDUs between the host and one card or SAM."""
+
+    def __init__(self) -> None:
+        self._command: _Chain | None = None
+        self._response: _Chain | None = None
+        self._counter: int | None = None
+
+    def observe(self, message: Message) -> Message:
+        assert message.command
+        if not message.fits:
+            return message
+        if message.command.name == sam.T1_EXCHANGE.name:
+            return self._t1_block(message)
+        return self._request(message) if message.kind == "request" else self._reply(message)
+
+    def _request(self, message: Message) -> Message:
+        assert message.command
+        values = message.values
+        first = (
+            values["mode.first"]
+            if message.command.name == proximity.TCL.name
+            else not values["mode.following"]
+        )
+        self._response = self._counter = None
+        chain = _Chain() if first else self._command or _Chain(_NO_START)
+        self._command = None
+        if values["mode.more"]:
+            chain.add(_part_of(message))
+            self._command = chain
+        elif not first:
+            return chain.finish(message, WHOLE_COMMAND)
+        return message
+
+    def _reply(self, message: Message) -> Message:
+        assert message.status
+        state, counter = message.body[3], int.from_bytes(message.body[4:6], "big")
+        if self._response and self._counter is not None and counter != (self._counter + 1) & 0xFFFF:
+            self._response.fault = _GAP
+        self._counter = counter
+        if state == exchange.ABORT:
+            self._command = self._response = None
+        elif message.status.outcome is Outcome.PENDING:
+            if state == exchange.INF and (part := _part_of(message)):
+                self._response = self._response or _Chain()
+                self._response.add(part)
+        elif self._response:
+            chain, self._response = self._response, None
+            if state == exchange.INF:
+                return chain.finish(_as_part(message), WHOLE_RESPONSE)
+        return message
+
+    def _t1_block(self, message: Message) -> Message:
+        sent = message.kind == "request"
+        chain, remaining = self._command if sent else self._response, None
+        if message.values["pcb.more"]:
+            remaining = chain or _Chain()
+            remaining.add(_part_of(message))
+        elif chain:
+            message = chain.finish(_as_part(message), WHOLE_COMMAND if sent else WHOLE_RESPONSE)
+        self._command, self._response = (remaining, None) if sent else (None, remaining)
+        return message
+
+
+def _part_of(message: Message) -> bytes:
+    return message.body[len(message.body) - message.values.get(exchange.APDU_PART.name, 0) :]
+
+
+def _as_part(message: Message) -> Message:
+    assert message.command
+    part, variant = copy(message), _with_parts(message.command)
+    part.findings = ()
+    if message.kind == "request":
+        part.shape = request_shape(message.protocol, variant)
+    else:
+        part.shape = reply_shape(message.protocol, variant, OK)
+    return part.extended()
+
+
+@cache
+def _with_parts(command: Command) -> Command:
+    """The command as it reads when its APDU is only a last part."""
+    if command.name == sam.T1_EXCHANGE.name:
+        return replace(command, request=[*command.request[:-1], *sam.T1_PART], reply=sam.T1_PART)
+    return replace(command, reply=exchange.LAST_RESPONSE_PART)

@@ -1,0 +1,135 @@
+"""Reading and writing the blocks of a tag.
+
+FEIG ID CPR74 manual, revision 2, sections 5.1.3 and 5.1.4. A block travels with its last byte first.
+"""
+
+from typing import Final
+
+from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, ref, request
+from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout, Mark, Node, Repeat, Switch, U16be, When
+from dissectors.core.protocol import Command
+from dissectors.core.roles import Role, Trait
+from dissectors.feig.annexes import BANKS, DETAIL, EPC_ERROR, FAILED_BLOCK, RF_ERROR, RF_WARNING, TAG_ERROR
+from dissectors.feig.identifiers import ADDRESSED, ADDRESSING, COUNTED_UID, EIGHT_BYTE_UID, SELECTED
+from dissectors.standards import iso15693, mifare
+
+EXTENDED: Final = Flag("extended", 0x20, label="Extended block address")
+FIRST_BLOCK: Final = When(
+    "mode.extended", [U16be("first_block", role=Role.BLOCK)], [U8("first_block", role=Role.BLOCK)]
+)
+BLOCK_COUNT: Final = U8("count", role=Role.BLOCK_COUNT)
+PASSWORD: Final[Layout] = [
+    U8("password_length", unit="bytes"),
+    Bytes("password", "password_length", role=Role.SECRET),
+]
+
+# Only ISO 18000-3M3 has blocks of two bytes, and only there does the bank matter.
+_WORD: Final = 2
+_PAGE: Final = 4
+_CLASSIC_BLOCK: Final = 16
+_PASSWORD_BANK: Final = 0
+_USER_BANK: Final = 3
+# On a Type 2 tag, the pages before this one can be written only once.
+FIRST_USER_PAGE: Final = 4
+
+_BLOCK_SIZE: Final = U8("block_size", unit="bytes")
+_BLOCK_DATA: Final = Bytes("block_data", label="In the tag's order", role=Role.BLOCK_DATA, reverse=True)
+
+
+def _target(own_bit: Flag) -> Layout:
+    return [
+        U8(
+            "mode", bits=[EXTENDED, Flag("uid_length", 0x10, label="UID length follows"), own_bit, ADDRESSING]
+        ),
+        When(ADDRESSED, [When("mode.uid_length", COUNTED_UID, [EIGHT_BYTE_UID])]),
+        When(
+            "mode.extended",
+            [
+                U8(
+                    "bank",
+                    bits=[
+                        Flag("password", 0x80, label="Password follows"),
+                        Bits("number", 0x03, values=BANKS),
+                    ],
+                ),
+                When("bank.password", PASSWORD),
+            ],
+        ),
+        FIRST_BLOCK,
+        BLOCK_COUNT,
+    ]
+
+
+def _block(bank: Expr, classic: Node, page: Node = _BLOCK_DATA) -> Node:
+    word = Switch(
+        bank,
+        {_PASSWORD_BANK: [Bytes("password_word", role=Role.SECRET)], _USER_BANK: [_BLOCK_DATA]},
+        default=[Bytes("word", brief="{}")],
+    )
+    content = Switch(
+        "block_size", {_WORD: [word], _PAGE: [page], _CLASSIC_BLOCK: [classic]}, default=[_BLOCK_DATA]
+    )
+    return Bytes("data", "block_size", label="Block as sent", inner=[content])
+
+
+_READ_BLOCKS: Final[Layout] = [
+    BLOCK_COUNT,
+    _BLOCK_SIZE,
+    Repeat(
+        "count",
+        [
+            iso15693.BLOCK_SECURITY,
+            _block(
+                request("bank.number", otherwise=_PASSWORD_BANK),
+                mifare.classic_block(request("first_block") + INDEX, reverse=True),
+            ),
+        ],
+    ),
+]
+_BLOCKS_DESPITE_TROUBLE: Final[Layout] = [When(REMAINING.at_least(4), _READ_BLOCKS, [DETAIL])]
+_REFUSAL: Final[Layout] = [
+    When(request("epc", otherwise=0), [EPC_ERROR], [iso15693.ERROR_CODE]),
+    FAILED_BLOCK,
+]
+
+# A selected tag with blocks of four bytes is of Type 2 or of ISO 15693. Passwords are hidden in either case;
+# whether a write can be undone is left to the tracker, which has seen the Select.
+_WRITTEN: Final = ref("first_block") + INDEX
+_WRITTEN_PAGE: Final = When(
+    all_of(ref("mode.addressing").equals(SELECTED), _WRITTEN.at_least(FIRST_USER_PAGE)),
+    [mifare.page(_WRITTEN, reverse=True, writing=True)],
+    [When(ref("mode.addressing").equals(SELECTED), [Mark(Trait.TRACKED)]), _BLOCK_DATA],
+)
+
+COMMANDS: Final = [
+    Command(
+        (0xB0, 0x23),
+        "Read Multiple Blocks",
+        section="5.1.3",
+        request=_target(Flag("security_status", 0x08, label="Security status wanted")),
+        reply=_READ_BLOCKS,
+        replies={RF_ERROR: _BLOCKS_DESPITE_TROUBLE, RF_WARNING: _BLOCKS_DESPITE_TROUBLE, TAG_ERROR: _REFUSAL},
+        traits=[Trait.READS, Trait.NEEDS_AUTHENTICATION],
+    ),
+    Command(
+        (0xB0, 0x24),
+        "Write Multiple Blocks",
+        section="5.1.4",
+        request=[
+            *_target(Flag("no_erase", 0x08, label="Write without erasing (Jewel)")),
+            _BLOCK_SIZE,
+            Repeat(
+                "count",
+                [
+                    _block(
+                        ref("bank.number", otherwise=_PASSWORD_BANK),
+                        mifare.classic_block(_WRITTEN, reverse=True, writing=True),
+                        _WRITTEN_PAGE,
+                    )
+                ],
+            ),
+        ],
+        replies={TAG_ERROR: _REFUSAL},
+        traits=[Trait.WRITES, Trait.NEEDS_AUTHENTICATION],
+    ),
+]

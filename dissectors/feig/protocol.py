@@ -1,0 +1,89 @@
+"""The FEIG protocol: its headers, and the commands of all chapters.
+
+FEIG ID CPR74 manual, revision 2 (firmware 01.01.130), section 2.4.
+"""
+
+from dataclasses import replace
+from typing import Final
+
+from dissectors.core.layout import U8
+from dissectors.core.line import Line
+from dissectors.core.protocol import Addressing, Command, Protocol
+from dissectors.core.roles import Role
+from dissectors.feig import control, epc, inventory, memory, named, proximity, sam, transparent, vicinity
+from dissectors.feig.annexes import STATUSES
+from dissectors.feig.command_queue import COMMAND_QUEUE
+from dissectors.feig.configuration import BAUDS
+from dissectors.feig.framing import FRAMING
+from dissectors.feig.tracker import TRACKER_LAYOUTS, FeigTracker
+
+_BROADCAST: Final = 0xFF
+_SAM: Final = 0xC0
+_FAMILIES: Final = {
+    0xB0: "ISO Standard Host Command",
+    0xB2: "ISO14443 Special Host Command",
+    0xB3: "ISO18000-3M3 Host Command",
+    _SAM: "SAM Command",
+}
+
+_TABLES: Final = [
+    *control.COMMANDS,
+    *inventory.COMMANDS,
+    *memory.COMMANDS,
+    *vicinity.COMMANDS,
+    *proximity.COMMANDS,
+    *epc.COMMANDS,
+    *transparent.COMMANDS,
+    COMMAND_QUEUE,
+    *sam.COMMANDS,
+    *named.COMMANDS,
+]
+
+
+def _subcommand_field(family: int) -> U8:
+    members = [each for each in _TABLES if each.pattern[0].value == family and len(each.pattern) > 1]
+    return U8("subcommand", values={each.pattern[-1].value: each.name for each in members}, other="unknown")
+
+
+_SUBCOMMANDS: Final = {
+    family: _subcommand_field(family)
+    for family in {each.pattern[0].value for each in _TABLES if len(each.pattern) > 1}
+}
+
+
+def _with_subcommand(command: Command) -> Command:
+    """The chapters' requests begin after the sub-command, which the header does not cover."""
+    if len(command.pattern) == 1:
+        return command
+    family = command.pattern[0].value
+    preamble = sam.PREAMBLE if family == _SAM else []
+    return replace(command, request=[*preamble, _SUBCOMMANDS[family], *command.request])
+
+
+_ADDRESS: Final = U8("address", values={_BROADCAST: "any reader (255)"}, valid=range(_BROADCAST))
+_COMMAND: Final = U8(
+    "command",
+    values={**{each.pattern[0].value: each.name for each in _TABLES if len(each.pattern) == 1}, **_FAMILIES},
+    other="unknown",
+)
+_STATUS: Final = U8("status", role=Role.STATUS, values={code: each.name for code, each in STATUSES.items()})
+
+PROTOCOL: Final = Protocol(
+    name="feig",
+    title="FEIG CPR74",
+    manual="FEIG ID CPR74 family manual, revision 2",
+    line=Line(38400, "even"),
+    bauds=tuple(BAUDS.values()),
+    framing=FRAMING,
+    request_header=[_ADDRESS, _COMMAND],
+    reply_header=[_ADDRESS, _COMMAND, _STATUS],
+    code_offset=1,
+    status_offset=2,
+    echoed=[(1, 1)],
+    addressing=Addressing(0, broadcast=[_BROADCAST]),
+    commands=[_with_subcommand(each) for each in _TABLES],
+    statuses=STATUSES,
+    longest_pause=0.012,
+    tracker=FeigTracker,
+    tracker_layouts=TRACKER_LAYOUTS,
+)
