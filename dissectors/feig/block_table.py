@@ -11,9 +11,12 @@ from dissectors.core.layout import Bytes, Group, Int, Layout, Node, Report, When
 
 BLOCK_SIZE: Final = 14
 
+# Fields by the number of their first byte.
+Table = Mapping[int, Int | Bytes]
 
-def block(number: int, title: str, fields: Mapping[int, Int | Bytes]) -> Group:
-    """`fields` go by their first byte's number, and are named below the block. Other bytes are reserved."""
+
+def block(number: int, title: str, fields: Table) -> Group:
+    """The fields are named below the block. The bytes that they leave are reserved."""
     name = f"cfg{number}"
     placed: dict[int, Layout] = {
         start: [replace(field, name=f"{name}.{field.name}")] for start, field in fields.items()

@@ -3,6 +3,7 @@
 FEIG ID CPR74 manual, revision 2, section 5.9.
 """
 
+from dataclasses import replace
 from typing import Final
 
 from dissectors.core.expressions import REMAINING, all_of, choose, peek, ref, request
@@ -11,8 +12,10 @@ from dissectors.core.layout import (
     U8,
     Computed,
     Group,
+    Int,
     Layout,
     Mark,
+    Node,
     Repeat,
     Report,
     Switch,
@@ -49,9 +52,24 @@ def _code(command: Command) -> int:
     return first.value << 8 | second.value
 
 
+def _unplaced(node: Node) -> Node:
+    """Block numbers lose their role, or the first entry's would count for the whole queue."""
+    if isinstance(node, When):
+        return When(node.condition, [*map(_unplaced, node.items)], [*map(_unplaced, node.otherwise)])
+    if isinstance(node, Int) and node.role is Role.BLOCK:
+        return replace(node, role=None, brief=node.brief or "block {}")
+    if isinstance(node, Computed) and node.name == "mifare.sector":
+        return replace(node, role=Role.SECTOR, brief=False)
+    return node
+
+
 def _entry(command: Command) -> Layout:
     subcommand = U8("subcommand", values={command.pattern[1].value: command.name}, brief="{}")
-    return [subcommand, *command.request, *(Mark(trait) for trait in _INHERITED if trait in command.traits)]
+    return [
+        subcommand,
+        *map(_unplaced, command.request),
+        *(Mark(trait) for trait in _INHERITED if trait in command.traits),
+    ]
 
 
 def _failure(code: int) -> Layout:

@@ -13,7 +13,7 @@ from dissectors.core.line import Parity
 from dissectors.core.protocol import OPAQUE_DATA
 from dissectors.core.roles import Role
 from dissectors.feig.annexes import TAG_DRIVERS
-from dissectors.feig.block_table import BLOCK_SIZE, block
+from dissectors.feig.block_table import BLOCK_SIZE, Table, block
 from dissectors.feig.reader_info import DRIVER_FLAGS
 from dissectors.feig.scan_configuration import SCAN_BLOCKS
 
@@ -21,7 +21,7 @@ BAUDS: Final = {0x05: 4800, 0x06: 9600, 0x07: 19200, 0x08: 38400, 0x09: 57600, 0
 PARITIES: Final[dict[int, Parity]] = {0: "none", 1: "even", 2: "odd"}
 OUTPUT_STATES: Final = {0: "off", 1: "on", 2: "flashing slowly", 3: "flashing fast"}
 
-_INTERFACE: Final = {
+_INTERFACE: Final[Table] = {
     0: U8("address", label="Bus address", valid=range(255)),
     2: U8(
         "baud", label="Baud rate", values={code: f"{baud} baud" for code, baud in BAUDS.items()}, brief="{}"
@@ -45,7 +45,7 @@ _INTERFACE: Final = {
 }
 
 _OUTPUTS: Final = [Bits(f"output_{n + 1}", 0x03 << 2 * n, values=OUTPUT_STATES) for n in range(3)]
-_INPUTS_AND_OUTPUTS: Final = {
+_INPUTS_AND_OUTPUTS: Final[Table] = {
     2: U16be("online_state", bits=_OUTPUTS),
     7: U16be("offline_state", bits=_OUTPUTS),
     9: U8("offline_delay", unit="ms", scale=100),
@@ -55,7 +55,7 @@ _INPUTS_AND_OUTPUTS: Final = {
 }
 
 _BIT_RATES: Final = {0: "106 kbit/s", 1: "212 kbit/s", 2: "424 kbit/s", 3: "848 kbit/s"}
-_RF_INTERFACE: Final = {
+_RF_INTERFACE: Final[Table] = {
     0: U16be(
         "drivers",
         label="Tag drivers",
@@ -105,7 +105,7 @@ _SWAPPED_UIDS: Final = When(
     ],
 )
 
-_TAG_PARAMETERS: Final = {
+_TAG_PARAMETERS: Final[Table] = {
     4: U8(
         "iso15693_mode",
         label="ISO 15693 mode",
@@ -132,7 +132,7 @@ _TAG_PARAMETERS: Final = {
     ),
 }
 
-_ANTICOLLISION: Final = {
+_ANTICOLLISION: Final[Table] = {
     # Reserved, but not zero as it leaves the factory.
     10: Bytes("reserved_10", 1, label="Reserved"),
     11: U8(
@@ -145,9 +145,9 @@ _ANTICOLLISION: Final = {
     ),
 }
 
-_PRIORITIES: Final = {n: U8(f"driver_{n + 1}", values=TAG_DRIVERS) for n in range(BLOCK_SIZE)}
+_PRIORITIES: Final[Table] = {n: U8(f"driver_{n + 1}", values=TAG_DRIVERS) for n in range(BLOCK_SIZE)}
 
-_EMVCO: Final = {
+_EMVCO: Final[Table] = {
     0: U8(
         "contactless",
         bits=[Bits("emvco", 0x01, label="Rules", values={0: "ISO 14443", 1: "EMVCo"}, brief="{} rules")],
@@ -158,14 +158,14 @@ _EMVCO: Final = {
 }
 
 _PROTECTION: Final = {0: "free", 1: "login to read", 2: "login to write", 3: "login to read or write"}
-_PASSWORDS: Final = {
+_PASSWORDS: Final[Table] = {
     0: Bytes("password", 4, label="Password (READER-ID)", role=Role.SECRET),
     4: U32le(
         "access", bits=[Bits(f"cfg{n}", 3 << 2 * n, label=f"CFG{n}", values=_PROTECTION) for n in range(16)]
     ),
 }
 
-_MULTIPLEXING: Final = {
+_MULTIPLEXING: Final[Table] = {
     0: U8("mode", bits=[Flag("multiplexing", 0x01, brief=True)]),
     1: U8("antennas", bits=[Flag("antenna_2", 0x10), Flag("antenna_1", 0x08)]),
     11: U8("multiplexer_antennas", bits=[Flag(f"antenna_{n + 1}", 1 << n) for n in range(4)]),

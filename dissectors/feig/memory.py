@@ -3,14 +3,36 @@
 FEIG ID CPR74 manual, revision 2, sections 5.1.3 and 5.1.4. A block travels with its last byte first.
 """
 
+from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, ref, request
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout, Mark, Node, Repeat, Switch, U16be, When
+from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, peek, ref, request
+from dissectors.core.layout import (
+    U8,
+    Bits,
+    Bytes,
+    Computed,
+    Flag,
+    Layout,
+    Mark,
+    Node,
+    Repeat,
+    Switch,
+    U16be,
+    When,
+)
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
 from dissectors.feig.annexes import BANKS, DETAIL, EPC_ERROR, FAILED_BLOCK, RF_ERROR, RF_WARNING, TAG_ERROR
-from dissectors.feig.identifiers import ADDRESSED, ADDRESSING, COUNTED_UID, EIGHT_BYTE_UID, SELECTED
+from dissectors.feig.identifiers import (
+    ADDRESSED,
+    ADDRESSING,
+    COUNTED_UID,
+    EIGHT_BYTE_UID,
+    EPC,
+    SELECTED,
+    UID_LENGTH,
+)
 from dissectors.standards import iso15693, mifare
 
 EXTENDED: Final = Flag("extended", 0x20, label="Extended block address")
@@ -34,6 +56,8 @@ FIRST_USER_PAGE: Final = 4
 
 _BLOCK_SIZE: Final = U8("block_size", unit="bytes")
 _BLOCK_DATA: Final = Bytes("block_data", label="In the tag's order", role=Role.BLOCK_DATA, reverse=True)
+# An EPC may be as long as a type A UID, but travels in order. Only the EPC's tag has banks.
+_COUNTED: Final = When(all_of("mode.extended", peek().is_in([4, 10])), [UID_LENGTH, EPC], COUNTED_UID)
 
 
 def _target(own_bit: Flag) -> Layout:
@@ -41,7 +65,7 @@ def _target(own_bit: Flag) -> Layout:
         U8(
             "mode", bits=[EXTENDED, Flag("uid_length", 0x10, label="UID length follows"), own_bit, ADDRESSING]
         ),
-        When(ADDRESSED, [When("mode.uid_length", COUNTED_UID, [EIGHT_BYTE_UID])]),
+        When(ADDRESSED, [When("mode.uid_length", [_COUNTED], [EIGHT_BYTE_UID])]),
         When(
             "mode.extended",
             [
@@ -72,17 +96,22 @@ def _block(bank: Expr, classic: Node, page: Node = _BLOCK_DATA) -> Node:
     return Bytes("data", "block_size", label="Block as sent", inner=[content])
 
 
+# It stands before its block, but a summary reads better with it after.
+_SECURITY: Final = replace(
+    iso15693.BLOCK_SECURITY, bits=[replace(bits, brief=False) for bits in iso15693.BLOCK_SECURITY.bits]
+)
 _READ_BLOCKS: Final[Layout] = [
     BLOCK_COUNT,
     _BLOCK_SIZE,
     Repeat(
         "count",
         [
-            iso15693.BLOCK_SECURITY,
+            _SECURITY,
             _block(
                 request("bank.number", otherwise=_PASSWORD_BANK),
                 mifare.classic_block(request("first_block") + INDEX, reverse=True),
             ),
+            When("iso15693.block_security.locked", [Computed("block_locked", 1, brief="(locked)")]),
         ],
     ),
 ]

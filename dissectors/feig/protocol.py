@@ -6,9 +6,10 @@ FEIG ID CPR74 manual, revision 2 (firmware 01.01.130), section 2.4.
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.layout import U8
+from dissectors.core.expressions import REMAINING, all_of, ref
+from dissectors.core.layout import U8, Layout, When
 from dissectors.core.line import Line
-from dissectors.core.protocol import Addressing, Command, Protocol
+from dissectors.core.protocol import OPAQUE_DATA, Addressing, Command, Protocol
 from dissectors.core.roles import Role
 from dissectors.feig import control, epc, inventory, memory, named, proximity, sam, transparent, vicinity
 from dissectors.feig.annexes import STATUSES
@@ -68,6 +69,13 @@ _COMMAND: Final = U8(
 )
 _STATUS: Final = U8("status", role=Role.STATUS, values={code: each.name for code, each in STATUSES.items()})
 
+_UNKNOWN_SUBCOMMAND: Final = U8("subcommand", hex=True, brief=True)
+_UNKNOWN_REQUEST: Final[Layout] = [
+    When(all_of(ref("command").equals(_SAM), REMAINING.at_least(3)), [*sam.PREAMBLE, _UNKNOWN_SUBCOMMAND]),
+    When(all_of(ref("command").is_in(_FAMILIES.keys() - {_SAM}), REMAINING), [_UNKNOWN_SUBCOMMAND]),
+    *OPAQUE_DATA,
+]
+
 PROTOCOL: Final = Protocol(
     name="feig",
     title="FEIG CPR74",
@@ -83,6 +91,7 @@ PROTOCOL: Final = Protocol(
     addressing=Addressing(0, broadcast=[_BROADCAST]),
     commands=[_with_subcommand(each) for each in _TABLES],
     statuses=STATUSES,
+    unknown_request=_UNKNOWN_REQUEST,
     longest_pause=0.012,
     tracker=FeigTracker,
     tracker_layouts=TRACKER_LAYOUTS,

@@ -113,7 +113,7 @@ _MODES: Final = {
     0x08: _Mode("tag drivers", [_TAG_DRIVERS]),
     0x11: _Mode(
         "SAM slots",
-        [U8("slot_count", brief="{} slots"), Repeat("slot_count", [Group("sam", [_SLOT], label="SAM")])],
+        [U8("slot_count", brief=True), Repeat("slot_count", [Group("sam", [_SLOT], label="SAM")])],
     ),
     # With the table lost, only a reply of two bytes says where the flash size stands.
     0x12: _Mode(
@@ -134,9 +134,9 @@ _MODES: Final = {
     0x60: _Mode(
         "inputs and outputs",
         [
-            U8("input_count", brief="{} inputs"),
-            U8("output_count", brief="{} outputs"),
-            U8("relay_count", brief="{} relays"),
+            U8("input_count", brief=True),
+            U8("output_count", brief=True),
+            U8("relay_count", brief=True),
         ],
     ),
     0x80: _Mode(

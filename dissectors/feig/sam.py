@@ -132,14 +132,14 @@ T1_PART: Final[Layout] = [_T1_NAD, _T1_I_PCB, _T1_LENGTH, exchange.APDU_PART]
 
 def _t1_block(apdu: Node) -> Node:
     """A T=1 block without its checksum. Bytes whose length field does not fit are left as they are."""
-    information = [
+    information: Layout = [
         _T1_NAD,
         _T1_I_PCB,
         _T1_LENGTH,
         exchange.TRACK,
         When("pcb.more", [exchange.APDU_PART], [apdu]),
     ]
-    control = [
+    control: Layout = [
         _T1_NAD,
         When(peek() & 0x40, [_T1_S_PCB], [_T1_R_PCB]),
         _T1_LENGTH,

@@ -109,7 +109,7 @@ class Format:
         """Records that are not the tail of some longer text."""
         for match in self._record.finditer(data) if self._record else ():
             before = data[max(match.start() - _LONGEST_END, 0) : match.start()]
-            # Eight digits could end any line of text. Sixteen that begin with E0 are a UID wherever they stand.
+            # Eight digits could end any line of text. Sixteen that begin with E0 are a UID anywhere.
             running_on = _HEX_DIGIT if self._is_iso15693(match) else _PRINTABLE
             if not running_on.match(before[-1:]) or re.search(self._end + rb"\Z", before):
                 yield match

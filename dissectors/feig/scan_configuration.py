@@ -7,12 +7,12 @@ from typing import Final
 
 from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout, U16be, U24le
 from dissectors.feig.annexes import BANKS, KEY_TYPES
-from dissectors.feig.block_table import block
+from dissectors.feig.block_table import Table, block
 
 _BYTE_ORDERS: Final = {0: "MSB first", 1: "LSB first"}
 _READER_KEYS: Final = range(4)
 
-_CONTENT: Final = {
+_CONTENT: Final[Table] = {
     0: U8("ultralight_key_number", label="Ultralight C key number", valid=_READER_KEYS),
     3: U8(
         "content",
@@ -61,7 +61,7 @@ _DELIMITERS: Final = {
     0x40: "space",
     0x80: "user-defined",
 }
-_FORMAT: Final = {
+_FORMAT: Final[Table] = {
     0: U8("format", bits=[Bits("coding", 0x0F, values={0: "binary", 2: "ASCII hex"}, brief="{}")]),
     1: U8("separator", values=_DELIMITERS, brief=True),
     2: Bytes("user_separator", 1),
@@ -77,7 +77,7 @@ _FORMAT: Final = {
     ),
 }
 
-_ISO15693: Final = {
+_ISO15693: Final[Table] = {
     9: U8("bank", bits=[Bits("number", 0x03, values=BANKS)]),
     10: U16be("first_block", brief=True),
     12: U8("data_length", unit="bytes", brief=True),
@@ -94,7 +94,7 @@ _PLUS_READS: Final = {
     )
     for n in range(8)
 }
-_MIFARE_PLUS: Final = {
+_MIFARE_PLUS: Final[Table] = {
     1: U8("sl3_key_type", label="SL3 key type", values=KEY_TYPES),
     2: U8("sl3_key_number", label="SL3 key number", valid=_READER_KEYS),
     3: U8("sl3_read_command", label="SL3 read command", values=_PLUS_READS),
@@ -104,7 +104,7 @@ _MIFARE_PLUS: Final = {
     8: U16be("sl3_mad_aid", label="SL3 MAD application ID", hex=True),
 }
 
-_DESFIRE: Final = {
+_DESFIRE: Final[Table] = {
     0: U24le("aid", hex=True, brief=True),
     3: U8("card_key_number", valid=range(14), values={14: "free access"}),
     4: U8("reader_key_number", valid=_READER_KEYS),

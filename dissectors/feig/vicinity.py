@@ -3,6 +3,7 @@
 FEIG ID CPR74 manual, revision 2, section 5.2.
 """
 
+from dataclasses import replace
 from typing import Final
 
 from dissectors.core.expressions import REMAINING, peek
@@ -47,9 +48,11 @@ COMMANDS: Final = [
         (0xB0, 0x22), "Lock Multiple Blocks", section="5.2.2", request=_BLOCKS, traits=[Trait.IRREVERSIBLE]
     ),
     Command((0xB0, 0x26), "Reset to Ready", section="5.2.3", request=_TAG, traits=[Trait.DESELECTS]),
-    Command((0xB0, 0x27), "Write AFI", section="5.2.4", request=[*_TAG, iso15693.AFI]),
+    Command((0xB0, 0x27), "Write AFI", section="5.2.4", request=[*_TAG, replace(iso15693.AFI, brief=True)]),
     Command((0xB0, 0x28), "Lock AFI", section="5.2.5", request=_TAG, traits=[Trait.IRREVERSIBLE]),
-    Command((0xB0, 0x29), "Write DSFID", section="5.2.6", request=[*_TAG, iso15693.DSFID]),
+    Command(
+        (0xB0, 0x29), "Write DSFID", section="5.2.6", request=[*_TAG, replace(iso15693.DSFID, brief=True)]
+    ),
     Command((0xB0, 0x2A), "Lock DSFID", section="5.2.7", request=_TAG, traits=[Trait.IRREVERSIBLE]),
     Command(
         (0xB0, 0x2B),
