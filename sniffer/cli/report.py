@@ -1,0 +1,101 @@
+"""rfid-sniffer report"""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from sniffer.cli import options
+
+if TYPE_CHECKING:
+    from sniffer.analysis.report import Report
+    from sniffer.capture import Capture
+
+
+class ReportFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    HTML = "html"
+
+
+class Threshold(StrEnum):
+    WARNING = "warning"
+    ERROR = "error"
+
+
+def report(
+    file: options.FileArgument = None,
+    host: options.HostFileOption = None,
+    reader: options.ReaderFileOption = None,
+    pasted: options.HexOption = None,
+    input_format: options.InputFormatOption = None,
+    stream: options.StreamOption = None,
+    protocol: options.ProtocolOption = None,
+    swap: options.SwapOption = False,
+    report_format: Annotated[
+        ReportFormat | None,
+        Option("-T", "--format", help="By default text, or what the name after -o ends in."),
+    ] = None,
+    output: Annotated[
+        str, Option("-o", "--output", metavar="OUT", help="Write to this file.", show_default=False)
+    ] = "-",
+    fail_on: Annotated[
+        Threshold | None, Option("--fail-on", help="Exit with status 1 on a finding this severe or worse.")
+    ] = None,
+    force: options.ForceOption = False,
+) -> None:
+    """Say what went wrong: findings, likeliest cause first, then latencies and tags."""
+    from dissectors.core.findings import RANK
+    from dissectors.core.text import counted
+    from sniffer.cli.source import open_source
+    from sniffer.errors import SnifferError
+
+    capture = open_source(file, host, reader, pasted, input_format, stream)
+    result = read_report(capture, protocol, swap)
+    # The folder would say more about the user's machine than a support ticket needs.
+    name = Path(capture.name).name
+    write_lines(_lines(result, name, report_format or Path(output).suffix.lower()[1:]), output, force)
+    failing = [each for each in result.findings() if fail_on and RANK[each.severity] >= RANK[fail_on]]
+    if failing:
+        count = counted(sum(each.count for each in failing), "finding")
+        raise SnifferError(f"--fail-on {fail_on} is met by {count}. Begin with {failing[0].code}.")
+
+
+def read_report(capture: "Capture", protocol: str | None, swap: bool) -> "Report":
+    from sniffer.analysis.report import Report
+    from sniffer.cli.source import read_batches
+
+    result = Report()
+    for batch in read_batches(capture, protocol, swap):
+        result.add(batch)
+    return result
+
+
+def write_lines(lines: Iterable[str], output: str, force: bool) -> None:
+    from sniffer.output import created_whole
+
+    if output == "-":
+        for line in lines:
+            print(line)
+        return
+    with created_whole(output, force=force) as stream:
+        stream.writelines(f"{line}\n".encode() for line in lines)
+
+
+def _lines(result: "Report", name: str, report_format: str) -> Iterable[str]:
+    if report_format == ReportFormat.JSON:
+        import json
+
+        from sniffer.analysis.as_json import report_data
+
+        return [json.dumps(report_data(result), indent=2)]
+    if report_format in (ReportFormat.HTML, "htm"):
+        from sniffer.analysis.as_html import report_html
+
+        # As ASCII, the page survives whatever encoding standard output has.
+        return (line.encode("ascii", "xmlcharrefreplace").decode() for line in report_html(result, name))
+    from sniffer.analysis.as_text import report_lines
+
+    return report_lines(result, name)
