@@ -1,16 +1,20 @@
 """Writes frames as an annotated capture for Wireshark, or as a hex log."""
 
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from pathlib import Path
 from typing import BinaryIO, Final
 
+from dissectors.core.layout import Number, declared
+from dissectors.core.message import Message
 from dissectors.core.roles import Trait
+from dissectors.core.summary import HIDDEN_ROLES
 from sniffer.capture import Framed
 from sniffer.errors import UsageError
 from sniffer.formats.hexlog import gap_line, hex_line
-from sniffer.formats.pcap.export import ExportWriter
+from sniffer.formats.pcap.export import Context, ExportWriter
 from sniffer.output import created_whole
 from sniffer.session.frame import Frame
 from sniffer.session.pairing import LONGEST_WAIT, REPLY_NOT_EXPORTED
@@ -30,6 +34,7 @@ class Exporter:
     def __init__(self, stream: BinaryIO, name: str | Path) -> None:
         self.count = 0
         self._stream = stream
+        self._run: int | None = None
         suffix = Path(name).suffix.lower()
         self._pcap = None if suffix == ".hex" else ExportWriter(stream, classic=suffix == ".pcap")
         stream.flush()
@@ -39,12 +44,36 @@ class Exporter:
             self.count += 1
             if self._pcap:
                 framed = Framed(frame.protocol, frame.message is None, frame.inferred, frame.findings)
-                self._pcap.write(frame.time, frame.direction, frame.raw, frame.summary, framed)
+                self._pcap.write(
+                    frame.time, frame.direction, frame.raw, frame.summary, framed, self._context(frame)
+                )
             else:
                 self._stream.write(_hex_log_line(frame).encode())
         if self._pcap:
             self._pcap.flush()
         self._stream.flush()
+
+    def _context(self, frame: Frame) -> Context:
+        if self._run is None:
+            # It keeps the numbers of two exports apart once mergecap has interleaved them.
+            self._run = zlib.crc32(f"{frame.time} {frame.protocol} {frame.summary}".encode(errors="replace"))
+        message = frame.message
+        tracked = _tracked(message) if message and (message.parts or not message.framed) else None
+        return Context(self._run, frame.number, frame.request, tracked)
+
+
+def _tracked(message: Message) -> dict[str, object]:
+    """What the frame's own bytes and its request do not tell."""
+    known: dict[str, object] = {"uids": message.uids}
+    if not message.framed:
+        known |= {"unframed": True, "command": message.command and message.command.name}
+    elif message.kind == "request":
+        # The layout of its reply may depend on them.
+        added = [spec for part in message.parts for spec in declared(part.layout)]
+        if not any(spec.role in HIDDEN_ROLES for spec in added):
+            names = {spec.name for spec in added if isinstance(spec, Number)}
+            known["values"] = {name: value for name, value in message.values.items() if name in names}
+    return {key: value for key, value in known.items() if value}
 
 
 def _hex_log_line(frame: Frame) -> str:

@@ -1,1 +1,1 @@
-"""The Wireshark plugin, the extcap interface and their installation."""
+"""The Wireshark plugin, the extcap interface, and their installation."""

@@ -7,9 +7,9 @@ editcap and mergecap drop comments and flags when they write classic pcap. The c
 import json
 import math
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import BinaryIO, Final
+from typing import BinaryIO, Final, NamedTuple
 
 from dissectors.core.findings import RANK, Finding
 from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk, Direction, Framed, Gap
@@ -20,14 +20,16 @@ from sniffer.formats.pcap.container import Packet, snap_cause
 LINK_TYPE: Final = 252
 VERSION: Final = 1
 
-_END, _DISSECTOR, _PROTOCOL_COLUMN, _DIRECTION, _INFO_COLUMN = 0, 12, 33, 35, 36
+_END, _DISSECTOR, _PROTOCOL_COLUMN, DIRECTION_TAG, INFO_TAG = 0, 12, 33, 35, 36
 # Our own tags, far from Wireshark's.
-_RECORD, _TIME = 0x5253, 0x5254
+RECORD_TAG, TIME_TAG, PAIR_TAG, TRACKED_TAG = 0x5253, 0x5254, 0x5255, 0x5256
+# The exporting run, the record's number in it, and that of its request or 0.
+PAIR: Final = struct.Struct(">III")
 
 _LONGEST_TAG = 65_532
 _LONGEST_INFO = 4096
 _P2P: dict[Direction, bytes] = {HOST: bytes(4), READER: b"\0\0\0\1", UNKNOWN: b"\xff" * 4}
-_SENDERS = {value: direction for direction, value in _P2P.items()}
+SENDERS = {value: direction for direction, value in _P2P.items()}
 _FLAGS: dict[Direction, bytes] = {
     HOST: blocks.option(blocks.PACKET_FLAGS, struct.pack("<I", blocks.OUTBOUND)),
     READER: blocks.option(blocks.PACKET_FLAGS, struct.pack("<I", blocks.INBOUND)),
@@ -36,6 +38,16 @@ _FLAGS: dict[Direction, bytes] = {
 _TAG_HEAD = struct.Struct(">HH")
 _SECONDS = struct.Struct(">d")
 _END_TAG = _TAG_HEAD.pack(_END, 0)
+
+
+class Context(NamedTuple):
+    """What the session knew about a record, for the plugin and the scapy layers, which see one at a time."""
+
+    run: int
+    number: int
+    request: int | None
+    # What a vendor's tracker added.
+    tracked: Mapping[str, object] | None = None
 
 
 class ExportWriter:
@@ -49,13 +61,24 @@ class ExportWriter:
         stream.flush()
 
     def write(
-        self, time: float | None, direction: Direction, raw: bytes, summary: str, framed: Framed
+        self,
+        time: float | None,
+        direction: Direction,
+        raw: bytes,
+        summary: str,
+        framed: Framed,
+        context: Context | None = None,
     ) -> None:
         stamp = blocks.stamp_of(time)
-        tags, finding_comments = _annotations(direction, framed)
+        tags, finding_comments = _annotations(direction, framed, "rfid" if context else "data")
+        if context:
+            run, number, request, tracked = context
+            tags += _tag(PAIR_TAG, PAIR.pack(run, number & 0xFFFFFFFF, (request or 0) & 0xFFFFFFFF))
+            if tracked is not None:
+                tags += _json_tags(TRACKED_TAG, tracked)
         if time != stamp / blocks.MICROSECONDS:
-            tags += _tag(_TIME, _SECONDS.pack(math.nan if time is None else time))
-        tags += _tag(_INFO_COLUMN, summary[:_LONGEST_INFO].encode(errors="replace")) + _END_TAG
+            tags += _tag(TIME_TAG, _SECONDS.pack(math.nan if time is None else time))
+        tags += _tag(INFO_TAG, summary[:_LONGEST_INFO].encode(errors="replace")) + _END_TAG
         comments = blocks.text_option(blocks.COMMENT, summary) if summary else b""
         # Only junk can outgrow a packet, and junk loses nothing by being split.
         room = max(blocks.SNAP_LENGTH - len(tags), _LONGEST_TAG)
@@ -77,18 +100,22 @@ def _tag(code: int, value: bytes) -> bytes:
     return _TAG_HEAD.pack(code, len(value)) + value
 
 
+def _json_tags(code: int, content: Mapping[str, object]) -> bytes:
+    text = json.dumps(content, separators=(",", ":")).encode()
+    return b"".join(_tag(code, text[at : at + _LONGEST_TAG]) for at in range(0, len(text), _LONGEST_TAG))
+
+
 @lru_cache(maxsize=1024)
-def _annotations(direction: Direction, framed: Framed) -> tuple[bytes, bytes]:
+def _annotations(direction: Direction, framed: Framed, junk_dissector: str) -> tuple[bytes, bytes]:
     """The tags and the comments that many records have in common."""
     stored = {key: value for key, value in framed._asdict().items() if value}
-    record = json.dumps({"v": VERSION, **stored}, separators=(",", ":")).encode()
-    dissector = "data" if framed.junk or not framed.protocol else framed.protocol
+    dissector = junk_dissector if framed.junk or not framed.protocol else framed.protocol
     column = "Junk" if framed.junk else (framed.protocol or "serial").upper()
     tags = [
         _tag(_DISSECTOR, dissector.encode()),
         _tag(_PROTOCOL_COLUMN, column.encode()),
-        _tag(_DIRECTION, _P2P[direction]),
-        *(_tag(_RECORD, record[at : at + _LONGEST_TAG]) for at in range(0, len(record), _LONGEST_TAG)),
+        _tag(DIRECTION_TAG, _P2P[direction]),
+        _json_tags(RECORD_TAG, {"v": VERSION, **stored}),
     ]
     comments = (f"{severity.capitalize()} ({code}): {message}" for code, severity, message in framed.findings)
     return b"".join(tags), b"".join(blocks.text_option(blocks.COMMENT, comment) for comment in comments)
@@ -98,15 +125,15 @@ def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
     """A chunk for each packet of ours. Other packets are counted in a warning."""
     read = skipped = 0
     for _, time, data, missing, _ in packets:
-        tags, start = _split_tags(data)
-        framed = _framed(tags[_RECORD]) if _RECORD in tags else None
-        direction = _SENDERS.get(tags.get(_DIRECTION, b""), UNKNOWN)
+        tags, start = split_tags(data)
+        framed = stored_mark(tags[RECORD_TAG]) if RECORD_TAG in tags else None
+        direction = SENDERS.get(tags.get(DIRECTION_TAG, b""), UNKNOWN)
         if framed is None and missing <= 0:
             skipped += 1
             continue
         read += 1
-        if _TIME in tags:
-            time = _exact_time(tags[_TIME], time)
+        if TIME_TAG in tags:
+            time = _exact_time(tags[TIME_TAG], time)
         if missing <= 0:
             yield Chunk(time, direction, data[start:], framed)
             continue
@@ -124,7 +151,7 @@ def read_chunks(packets: Iterable[Packet], capture: Capture) -> Iterator[Chunk]:
         )
 
 
-def _split_tags(data: bytes) -> tuple[dict[int, bytes], int]:
+def split_tags(data: bytes) -> tuple[dict[int, bytes], int]:
     """The tags, with the values of repeated ones joined, and the offset of what follows them."""
     tags: dict[int, bytes] = {}
     unpack = _TAG_HEAD.unpack_from
@@ -136,7 +163,7 @@ def _split_tags(data: bytes) -> tuple[dict[int, bytes], int]:
         if code == _END:
             return tags, at
         tags[code] = tags[code] + data[start:at] if code in tags else data[start:at]
-    tags.pop(_RECORD, None)
+    tags.pop(RECORD_TAG, None)
     return tags, len(data)
 
 
@@ -151,7 +178,7 @@ def _exact_time(value: bytes, stamped: float | None) -> float | None:
 
 
 @lru_cache(maxsize=256)
-def _framed(record: bytes) -> Framed | None:
+def stored_mark(record: bytes) -> Framed | None:
     try:
         stored = json.loads(record.rstrip(b"\0"))
         version, protocol = stored["v"], stored.get("protocol")

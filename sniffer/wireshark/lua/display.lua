@@ -1,0 +1,116 @@
+-- Shows a record: columns, field tree, links and expert info.
+
+local phrases = require("phrases")
+local records = require("records")
+local registry = require("registry")
+local text = require("text")
+
+local common = registry.common
+local RECEIVERS = { host = "reader", reader = "host", unknown = "unknown" }
+
+local function add_generated(tree, field, ...)
+    local item = tree:add(field, ...)
+    item:set_generated()
+    return item
+end
+
+-- Wireshark applies the mask itself, and takes 32 bits at most.
+local function wire_value(field, type)
+    if type == "string" then return (field.value:gsub("\0", "\\x00")) end
+    if type == "bytes" then return field.value end
+    if type == "int32" then return (field.value + 0x80000000) % 0x100000000 - 0x80000000 end
+    return field.value * (field.spec.lowest_bit or 1) % 0x100000000
+end
+
+local function add_fields(tree, tvb, protocol, fields)
+    for _, field in ipairs(fields) do
+        local known, range = protocol.by_spec[field.spec], tvb(field.offset, field.length)
+        local item = field.value and tree:add(known.field, range, wire_value(field, known.type))
+            or tree:add(known.field, range)
+        item:set_text(phrases.tree_line(field))
+        if field.generated then item:set_generated() end
+        add_fields(item, tvb, protocol, field.children)
+    end
+end
+
+local function add_uids(tree, tvb, record, message)
+    local shown = {}
+    for _, field in ipairs(message and message:uids() or {}) do
+        local uid = text.hex(field.value)
+        shown[uid] = true
+        add_generated(tree, common["tag.uid"], tvb(field.offset, field.length), field.value):set_text("Tag UID: " .. uid)
+    end
+    for _, uid in ipairs(record.uids or {}) do
+        if not shown[uid] then
+            add_generated(tree, common["tag.uid"], ByteArray.new(uid):tvb("Tag UID")()):set_text("Tag UID: " .. uid)
+        end
+    end
+end
+
+local function add_links(tree, record)
+    local protocol, request = record.protocol, record.request
+    if record.reply_number then add_generated(tree, protocol.response_in, record.reply_number) end
+    if not request then return end
+    add_generated(tree, protocol.request_in, request.number)
+    add_generated(tree, common["frame.request"], request.number):set_hidden()
+    local seconds = record.time - request.time
+    -- A source without times gives NaN, which fails every comparison.
+    if math.abs(seconds) < 0x7FFFFFFF then
+        local microseconds = math.max(0, math.floor(seconds * 1e6 + 0.5))
+        local time = NSTime.new(math.floor(microseconds / 1000000), microseconds % 1000000 * 1000)
+        add_generated(tree, protocol.response_time, time)
+        add_generated(tree, common["frame.latency"], time):set_hidden()
+    end
+end
+
+-- The plugin's own findings, then those of the export that it has not raised itself.
+local function add_findings(tree, record, message)
+    local shown = {}
+    for _, findings in ipairs({ message and message.findings or {}, record.findings or {} }) do
+        for _, finding in ipairs(findings) do
+            local code, severity, sentence = text.printable(finding[1]), finding[2], text.printable(finding[3])
+            if not shown[code .. sentence] then
+                shown[code .. sentence] = true
+                local item = add_generated(tree, common["finding"], code)
+                item:set_text(("Finding (%s): %s"):format(code, sentence))
+                add_generated(item, common["finding.severity"], severity)
+                add_generated(item, common["finding.message"], sentence):set_hidden()
+                item:add_proto_expert_info(registry.experts[severity][code], sentence)
+            end
+        end
+    end
+end
+
+local function add_filter_fields(tree, tvb, record, message, summary)
+    local function add(name, ...)
+        if ... then add_generated(tree, common[name], ...):set_hidden() end
+    end
+    add("frame.direction", record.direction)
+    add("frame.kind", message and message.kind or record.unframed_event and "event" or "junk")
+    add("frame.protocol", (message or record.unframed_event) and record.protocol and record.protocol.name)
+    add("frame.command", message and message.command and message.command.name or record.command)
+    add("frame.status", message and message.status and message.status.name)
+    add("frame.checksum", message and record.damage ~= "truncated" and (record.damage and "bad" or "ok"))
+    add("frame.summary", summary)
+    add("frame.raw", record.raw ~= "" and tvb())
+end
+
+return function(record, tvb, pinfo, root)
+    local protocol, message = record.protocol, record.framed and records.message_of(record) or nil
+    local summary = record.summary or message and message.summary
+        or text.counted(#record.raw, "byte") .. " outside any frame"
+    pinfo.cols.src, pinfo.cols.dst = record.direction, RECEIVERS[record.direction]
+    pinfo.cols.protocol, pinfo.cols.info = protocol and protocol.name:upper() or "Junk", summary
+
+    local tree = root:add(protocol and protocol.proto or registry.shared, tvb(0, #record.raw))
+    tree:append_text(", " .. summary)
+    if message then
+        add_fields(tree, tvb, protocol, message.fields)
+    elseif record.raw ~= "" then
+        tree:add(common["rfid.data"], tvb())
+    end
+    add_uids(tree, tvb, record, message)
+    add_links(tree, record)
+    add_findings(tree, record, message)
+    add_filter_fields(tree, tvb, record, message, summary)
+end

@@ -1,0 +1,55 @@
+-- Start byte, length and checksum. Mirrors dissectors/core/framing.py.
+
+local numbers = require("numbers")
+local text = require("text")
+local framing = {}
+
+-- The envelope that begins with the frame's first byte, if there is one.
+local function matching_envelope(protocol, raw)
+    local unmarked
+    for _, envelope in ipairs(protocol.envelopes) do
+        if envelope.start == raw:byte(1) then return envelope end
+        if not envelope.start then unmarked = envelope end
+    end
+    return unmarked
+end
+
+function framing.envelope_of(protocol, raw)
+    return matching_envelope(protocol, raw) or protocol.envelopes[1]
+end
+
+-- The size that the frame's head states, or 0 if that is no valid head.
+function framing.declared_size(envelope, raw)
+    local function number_at(offset)
+        return numbers.unsigned(text.slice(raw, offset, envelope.length_size), envelope.little_endian)
+    end
+    local length = number_at(envelope.length_offset)
+    local size = length + envelope.uncounted
+    if size < envelope.shortest or size > envelope.longest then return 0 end
+    if not envelope.length_complement then return size end
+    local complement = number_at(envelope.length_offset + envelope.length_size)
+    return length + complement == 256 ^ envelope.length_size - 1 and size or 0
+end
+
+-- The checksum found and the one expected. The second is nil for an outside dissector's own algorithm.
+function framing.checksums(envelope, raw)
+    local compute, size = numbers.checksums[envelope.algorithm], envelope.checksum_size
+    return raw:sub(-size), compute and compute(raw:sub(envelope.checked_from + 1, -size - 1))
+end
+
+-- "whole", "bad-checksum" or "truncated". Nil if the bytes are not one frame.
+function framing.condition(protocol, raw)
+    local envelope = raw ~= "" and matching_envelope(protocol, raw)
+    if not envelope or #raw <= envelope.body_offset then return nil end
+    local size = framing.declared_size(envelope, raw)
+    if size ~= #raw then return size > #raw and "truncated" or nil end
+    local found, expected = framing.checksums(envelope, raw)
+    return found == (expected or found) and "whole" or "bad-checksum"
+end
+
+function framing.body_of(protocol, raw, damage)
+    local envelope = framing.envelope_of(protocol, raw)
+    return raw:sub(envelope.body_offset + 1, damage == "truncated" and -1 or -envelope.checksum_size - 1)
+end
+
+return framing

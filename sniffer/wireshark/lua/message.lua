@@ -1,0 +1,132 @@
+-- One frame, decoded. Mirrors dissectors/core/message.py.
+
+local Decoding = require("decoder")
+local framing = require("framing")
+local lookup = require("lookup")
+local numbers = require("numbers")
+local phrases = require("phrases")
+local specs = require("tables").specs
+local verdicts = require("verdicts")
+
+local Message = {}
+Message.__index = Message
+
+function Message:all_with(role)
+    local found = {}
+    for _, fact in ipairs(self.facts) do
+        if fact.spec.role == role then found[#found + 1] = fact end
+    end
+    return found
+end
+
+-- The first field of each UID.
+function Message:uids()
+    local found, seen = {}, {}
+    for _, fact in ipairs(self:all_with("uid")) do
+        if not seen[fact.value] then found[#found + 1], seen[fact.value] = fact, true end
+    end
+    return found
+end
+
+function Message:fits()
+    for _, finding in ipairs(self.findings) do
+        if finding[1] == "unknown-command" or finding[1] == "bad-length" then return false end
+    end
+    return true
+end
+
+function Message:succeeded()
+    return not self.damage and self.status ~= nil and self.status.outcome == "ok"
+end
+
+local function checksum_field(envelope, raw)
+    local found, expected = framing.checksums(envelope, raw)
+    return {
+        spec = specs.checksum,
+        label = envelope.label,
+        offset = #raw - #found,
+        length = #found,
+        value = numbers.unsigned(found, true),
+        text = verdicts.checksum_text(found, expected),
+        children = {},
+    }
+end
+
+local function joined(header, payload)
+    local layout = {}
+    for _, part in ipairs({ header, payload }) do
+        for _, node in ipairs(part) do layout[#layout + 1] = node end
+    end
+    return layout
+end
+
+local function complete(message, command, layout)
+    local envelope = framing.envelope_of(message.protocol, message.raw)
+    local result = Decoding.new(message.request and message.request.values or {})
+    result:read(envelope.head, message.raw:sub(1, envelope.body_offset), 0)
+    result:read(layout, message.body, envelope.body_offset)
+    if message.damage ~= "truncated" then table.insert(result.fields, checksum_field(envelope, message.raw)) end
+    message.command, message.fields, message.facts, message.values = command, result.fields, result.facts, result.values
+    message.traits = setmetatable(result.traits, { __index = command and command.traits })
+    -- What else seems wrong in a damaged frame is most likely the same damage.
+    message.findings = message.damage and { verdicts.damage_finding(message) } or result.findings
+    local about_header = not message.damage and verdicts.header_finding(message)
+    if about_header then table.insert(message.findings, 1, about_header) end
+    message.summary = verdicts.summary(message, phrases.detail(message.facts, 1, not message.damage and message:fits()))
+    return message
+end
+
+local function new(protocol, kind, raw, damage)
+    local body = framing.body_of(protocol, raw, damage)
+    return setmetatable({ protocol = protocol, kind = kind, raw = raw, body = body, damage = damage }, Message)
+end
+
+local function as_reply_to(message, command)
+    local protocol = message.protocol
+    return complete(message, command, joined(protocol.reply_header, lookup.reply_layout(protocol, command, message.body)))
+end
+
+local function as_orphan(message)
+    local candidates = lookup.commands_echoed_by(message.protocol, message.body)
+    local only = candidates[1]
+    for _, command in ipairs(candidates) do
+        if command.name ~= candidates[1].name then only = nil end
+    end
+    if only then
+        if only.traits.unasked then message.kind = "event" end
+        return as_reply_to(message, only)
+    end
+    for _, command in ipairs(candidates) do
+        local evident = command.traits.self_evident and message:succeeded()
+        if evident and not as_reply_to(message, command).findings[1] and message:uids()[1] then
+            local note = "Its request is not in the capture. Its shape is that of a reply to " .. command.name .. "."
+            message.findings = { { "assumed-command", "note", note } }
+            return message
+        end
+    end
+    return as_reply_to(message, nil)
+end
+
+local decode = {}
+
+function decode.request(protocol, raw, damage)
+    local message = new(protocol, "request", raw, damage)
+    local command = lookup.command(protocol, message.body)
+    local payload = command and command.request or protocol.unknown_request
+    return complete(message, command, joined(protocol.request_header, payload))
+end
+
+-- A frame from the reader: a response to `request`, one whose request is missing, or an event.
+function decode.reply(protocol, raw, damage, request)
+    local message = new(protocol, "response", raw, damage)
+    message.status = lookup.status(protocol, message.body)
+    if message.status and message.status.outcome == "event" then
+        message.kind = "event"
+        return as_reply_to(message, nil)
+    end
+    if not request then return as_orphan(message) end
+    message.request = request
+    return as_reply_to(message, request.command)
+end
+
+return decode

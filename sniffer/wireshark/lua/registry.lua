@@ -1,0 +1,72 @@
+-- Registers the protocols' fields and findings with Wireshark.
+
+local tables = require("tables")
+
+local SEVERITIES = { note = expert.severity.NOTE, warning = expert.severity.WARN, error = expert.severity.ERROR }
+local GROUPS = {
+    ["bad-checksum"] = expert.group.CHECKSUM,
+    ["reader-error"] = expert.group.RESPONSE_CODE,
+    ["unknown-command"] = expert.group.UNDECODED,
+    ["no-response"] = expert.group.SEQUENCE,
+    ["unsolicited-response"] = expert.group.SEQUENCE,
+    retry = expert.group.SEQUENCE,
+}
+
+-- `shared` owns what belongs to no one reader: junk, findings and the standards' fields.
+local registry = { shared = Proto("rfid", "RFID Reader Line"), experts = {} }
+local shared_fields, shared_experts, made = {}, {}, {}
+
+local function make(declaration, name)
+    local kind, label = declaration.type, declaration.label
+    if kind == "bool" then return ProtoField.bool(name, label, declaration.width, nil, declaration.mask) end
+    if not kind:find("int") then return ProtoField[kind](name, label) end
+    return ProtoField[kind](name, label, declaration.hex and base.HEX or base.DEC, declaration.values, declaration.mask)
+end
+
+-- A name that Wireshark has given to a field of another type gets our prefix.
+local function field_for(declaration, owned)
+    if not made[declaration] then
+        local free, field = pcall(make, declaration, declaration.name)
+        made[declaration] = free and field or make(declaration, "rfid." .. declaration.name)
+        table.insert(owned, made[declaration])
+    end
+    return made[declaration]
+end
+
+registry.common = {}
+for _, declaration in ipairs(tables.common_fields) do
+    registry.common[declaration.name] = field_for(declaration, shared_fields)
+end
+
+local function add_expert(severity, code)
+    local name = "rfid." .. severity .. (code and "." .. code:gsub("-", "_") or "")
+    local group = GROUPS[code or ""] or expert.group.PROTOCOL
+    local info = ProtoExpert.new(name, code or "Other finding", group, SEVERITIES[severity])
+    table.insert(shared_experts, info)
+    return info
+end
+
+for _, severity in ipairs({ "note", "warning", "error" }) do
+    local by_code, other = {}, add_expert(severity)
+    for _, code in ipairs(tables.finding_codes) do by_code[code] = add_expert(severity, code) end
+    registry.experts[severity] = setmetatable(by_code, { __index = function() return other end })
+end
+
+for _, protocol in ipairs(tables.protocols) do
+    local name = protocol.name
+    protocol.proto = Proto(name, protocol.title .. " Reader Protocol")
+    protocol.request_in = ProtoField.framenum(name .. ".request_in", "Request in", base.NONE, frametype.REQUEST)
+    protocol.response_in = ProtoField.framenum(name .. ".response_in", "Response in", base.NONE, frametype.RESPONSE)
+    protocol.response_time = ProtoField.relative_time(name .. ".response_time", "Response time")
+    local own = { protocol.request_in, protocol.response_in, protocol.response_time }
+    protocol.by_spec = {}
+    for _, entry in ipairs(protocol.fields) do
+        local spec, declaration = entry[1], entry[2]
+        local field = field_for(declaration, declaration.shared and shared_fields or own)
+        protocol.by_spec[spec] = { field = field, type = declaration.type }
+    end
+    protocol.proto.fields = own
+end
+registry.shared.fields, registry.shared.experts = shared_fields, shared_experts
+
+return registry
