@@ -27,7 +27,9 @@ def hex_log(protocol: str) -> str:
             frame, _, fault = content.partition("!")
             seconds, arrow, body = frame.split(maxsplit=2)
             data = FAULTS[fault.strip()](registry.framing_of(protocol), bytes.fromhex(body))
-            lines.append(f"{seconds} {arrow} {spaced_hex(data)}" + (f"  # {comment.strip()}" if comment else ""))
+            lines.append(
+                f"{seconds} {arrow} {spaced_hex(data)}" + (f"  # {comment.strip()}" if comment else "")
+            )
     return "\n".join(lines) + "\n"
 
 

@@ -21,7 +21,7 @@ def create(path: str | Path, *, force: bool = False) -> BinaryIO:
         if path.is_file() and force:
             # A new file gets the private mode, which truncating the old one would not.
             path.unlink()
-        return open(os.open(path, flags if _is_pipe_or_device(path) else flags | os.O_EXCL, 0o600), "wb")
+        return os.fdopen(os.open(path, flags if _is_pipe_or_device(path) else flags | os.O_EXCL, 0o600), "wb")
     except OSError as error:
         raise write_error(path, error) from error
 

@@ -302,7 +302,8 @@ class _Writer:
                 )
             case ex.Reference():
                 local = self.local(expr.name)
-                return f"({local} if {local} is not None else {'unknown()' if expr.otherwise is None else expr.otherwise})"
+                missing = "unknown()" if expr.otherwise is None else expr.otherwise
+                return f"({local} if {local} is not None else {missing})"
             case ex.Present(reference=ex.Reference(in_request=True)):
                 return f"({expr.reference.name!r} in request)"
             case ex.Present():

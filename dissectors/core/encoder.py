@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dissectors.core import expressions as ex
+from dissectors.core.decoder import Decoding
 from dissectors.core.evaluator import Evaluator, Unknown
 from dissectors.core.layout import (
     Bytes,
@@ -25,6 +26,8 @@ from dissectors.core.layout import (
 )
 from dissectors.core.protocol import Command, Outcome, Protocol
 from dissectors.core.shapes import reply_shape, request_shape
+
+MOST_ATTEMPTS = 64
 
 
 def encode_request(protocol: Protocol, command: Command, values: Mapping[str, Any] | None = None) -> bytes:
@@ -56,11 +59,22 @@ def encode(
     """`fixed` gives, by offset, the value and mask of bits that are set whatever `values` says."""
     if strangers := set(values) - {spec.name for spec in declared(layout)}:
         raise ValueError(f"The layout has no field {', '.join(sorted(strangers))}")
-    encoder = _Encoder(values, _implied(layout, values), request or {}, fixed or {})
-    encoder.write(layout)
-    if unused := [name for name in values if encoder.given[name]]:
-        raise ValueError(f"With these values, the frame has no place for {', '.join(unused)}")
-    return bytes(encoder.output)
+    # Where the bytes ahead decide for the decoder, each branch is tried until the result reads back.
+    untried: deque[tuple[int, ...]] = deque([()])
+    failures = []
+    while untried and len(failures) < MOST_ATTEMPTS:
+        choices = untried.popleft()
+        encoder = _Encoder(values, _implied(layout, values), request or {}, fixed or {}, choices)
+        try:
+            encoder.write(layout)
+            encoder.verify(layout)
+        except ValueError as failure:
+            failures.append(failure)
+        else:
+            return bytes(encoder.output)
+        for depth, count in enumerate(encoder.forks[len(choices) :]):
+            untried += [(*choices, *[0] * depth, branch) for branch in range(1, count)]
+    raise failures[0]
 
 
 def _implied(layout: Layout, values: Mapping[str, Any]) -> dict[str, int]:
@@ -88,13 +102,16 @@ class _Encoder(Evaluator):
         implied: Mapping[str, int],
         request: Mapping[str, int],
         fixed: Mapping[int, tuple[int, int]],
+        choices: tuple[int, ...],
     ) -> None:
         super().__init__({}, request)
         self.given = {
             name: deque(value if isinstance(value, list) else [value]) for name, value in given.items()
         }
         self.output = bytearray()
-        self._implied, self._fixed = implied, fixed
+        # How many branches each open choice had.
+        self.forks: list[int] = []
+        self._implied, self._fixed, self._choices = implied, fixed, choices
 
     def write(self, layout: Layout) -> None:
         for node in layout:
@@ -128,8 +145,18 @@ class _Encoder(Evaluator):
         return sum(len(self.given.get(name, ())) for name in {spec.name for spec in declared(layout)})
 
     def _likeliest(self, branches: list[Layout]) -> Layout:
-        """Where the bytes ahead decide for the decoder, the given values decide here."""
-        return max(branches, key=lambda each: (self._waiting(each), -sum(1 for _ in declared(each))))
+        ranked = sorted(branches, key=lambda each: (-self._waiting(each), sum(1 for _ in declared(each))))
+        self.forks.append(len(ranked))
+        return ranked[self._choices[len(self.forks) - 1] if len(self.forks) <= len(self._choices) else 0]
+
+    def verify(self, layout: Layout) -> None:
+        if unused := [name for name, left in self.given.items() if left]:
+            raise ValueError(f"With these values, the frame has no place for {', '.join(unused)}")
+        decoded = Decoding("", self.request_values)
+        decoded.read(layout, bytes(self.output), 0)
+        changed = [name for name in self.given if decoded.values.get(name) != self.values.get(name)]
+        if changed or any(finding.code == "bad-length" for finding in decoded.findings):
+            raise ValueError(f"These values make no frame that reads back the same: {', '.join(changed)}")
 
     def _repeat(self, node: Repeat) -> None:
         count, outer, self.index = self._known(node.count), self.index, 0
@@ -142,6 +169,8 @@ class _Encoder(Evaluator):
         self.index = outer
 
     def _next(self, name: str) -> Any:
+        if name in self.given and not self.given[name] and self.index:
+            raise ValueError(f"{name} needs a value for each turn")
         return self.given[name].popleft() if self.given.get(name) else None
 
     def _write_int(self, spec: Int) -> None:

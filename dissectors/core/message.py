@@ -52,6 +52,7 @@ class Message:
         "damage",
         "facts",
         "findings",
+        "fits",
         "kind",
         "parts",
         "protocol",
@@ -65,12 +66,14 @@ class Message:
     )
 
     shape: Shape
-    # Whether the compiled shortcut read the body, which then has no fields but those that its layout declares.
+    # Whether the compiled shortcut read the body, which then has only the fields that its layout declares.
     regular: bool
     # The fields with a role or a place in the summary, in wire order.
     facts: Sequence[Fact]
     traits: frozenset[Trait]
     findings: tuple[Finding, ...]
+    # Whether the bytes are what the tables describe, as far as they arrived.
+    fits: bool
     summary: str
     # Of a request: the values that its reply's layout refers to, and the words for its block.
     context: Mapping[str, int]
@@ -96,11 +99,6 @@ class Message:
     @property
     def succeeded(self) -> bool:
         return self.damage is None and self.status is not None and self.status.outcome is Outcome.OK
-
-    @property
-    def fits(self) -> bool:
-        """Whether the bytes are what the tables describe."""
-        return not self.findings or not any(finding.code in MISFITS for finding in self.findings)
 
     @property
     def uids(self) -> list[str]:
@@ -183,6 +181,10 @@ def _decode_orphan(message: Message) -> Message:
         if Trait.UNASKED in candidates[0].traits:
             message.kind = "event"
         return _as_reply_to(message, candidates[0])
+    if all(len(command.pattern) <= len(message.protocol.echoed) for command in candidates):
+        # Commands that share their whole code differ in length.
+        fitting = [command for command in candidates if _as_reply_to(message, command).fits]
+        return _as_reply_to(message, fitting[0] if len({each.name for each in fitting}) == 1 else None)
     for command in candidates:
         evident = Trait.SELF_EVIDENT in command.traits and message.succeeded
         if evident and not _as_reply_to(message, command).findings and message.uids:
@@ -209,6 +211,9 @@ def _complete(message: Message) -> Message:
         result = _decode(message)
         message.facts, message.context, detail = result.facts, result.values, None
         message.traits, message.findings = traits | result.traits, tuple(result.findings)
+    message.fits = message.command is not None or message.kind != "request"
+    if message.findings and message.damage != "truncated":
+        message.fits &= not any(finding.code in MISFITS for finding in message.findings)
     if message.damage:
         # What else seems wrong in a damaged frame is most likely the same damage.
         message.findings = (verdicts.damage_finding(message),)

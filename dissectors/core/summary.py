@@ -43,7 +43,7 @@ def is_fact(spec: Named) -> bool:
 
 @cache
 def phraser(spec: Named) -> Callable[[Any], str] | None:
-    """The function from a field's value to its phrase, with the separator before it. A phrase may be empty."""
+    """The function from a field's value to its phrase, with the separator before it. It may be empty."""
     if spec.role is Role.BLOCK_COUNT and spec.brief is None and isinstance(spec, Number):
         bias = spec.bias
         return lambda value: ", " + counted(value + bias, "block")

@@ -1,11 +1,11 @@
-"""What is said about a decoded frame as a whole: its summary, and findings on checksum, command and status."""
+"""What is said about a frame as a whole: its summary, and findings on checksum, command and status."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from dissectors.core.fields import describe
-from dissectors.core.findings import ERROR, NOTE, WARNING, Finding
+from dissectors.core.findings import ERROR, NOTE, WARNING, Finding, Severity
 from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Role, Trait
 from dissectors.core.summary import phraser
@@ -44,7 +44,7 @@ def header_findings(message: Message) -> tuple[Finding, ...]:
     no_tag = status.outcome is Outcome.NO_TAG or Trait.NO_TAG in message.traits
     if no_tag and (message.command is None or Trait.INVENTORY in message.traits):
         return ()
-    severity = NOTE if no_tag else WARNING if status.outcome is Outcome.WARNING else ERROR
+    severity: Severity = NOTE if no_tag else WARNING if status.outcome is Outcome.WARNING else ERROR
     return (Finding("reader-error", severity, f"{_status_text(message)}. {status.advice}".rstrip()),)
 
 

@@ -29,7 +29,7 @@ def merge_sides(sides: Mapping[Direction, Capture]) -> Capture:
     elif all(chunk.time is not None for first in firsts for chunk in first):
         merged.chunks = (chunk for _, chunk in heapq.merge(*map(_timed, streams), key=lambda item: item[0]))
     else:
-        merged.clock_error = None
+        merged.clock_error, merged.sides_in_order = None, False
         merged.chunks = (
             chunk._replace(time=None) for turn in zip_longest(*streams) for chunk in turn if chunk is not None
         )

@@ -18,7 +18,7 @@ def json_value(value: Value | float | None) -> int | float | str | None:
 
 
 def _record(frame: Frame) -> dict[str, object]:
-    record = {
+    record: dict[str, object] = {
         "number": frame.number,
         "time": frame.time,
         "direction": frame.direction,

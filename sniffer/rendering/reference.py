@@ -79,7 +79,7 @@ def layout_lines(protocol: Protocol, command: Command) -> Iterator[str]:
 
 
 class Outline:
-    """A layout as indented lines. Fields of the standards, and other commands inside this one, are only named."""
+    """A layout as indented lines. The standards' fields and inner commands are only named."""
 
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
@@ -182,5 +182,6 @@ def spelled(operand: ex.Operand, nested: bool = False) -> str:
         case ex.Choice(then=ex.Constant(value=1), otherwise=ex.Binary(operator="!=") | ex.Choice()):
             text = f"{spelled(expr.condition, True)} or {spelled(expr.otherwise, True)}"
         case ex.Choice():
-            text = f"{spelled(expr.then, True)} if {spelled(expr.condition, True)} else {spelled(expr.otherwise, True)}"
+            parts = (spelled(part, True) for part in (expr.then, expr.condition, expr.otherwise))
+            text = "{} if {} else {}".format(*parts)
     return f"({text})" if nested else text

@@ -101,4 +101,5 @@ def _tree_lines(fields: Sequence[Field], indent: str) -> Iterator[str]:
 def hex_dump(data: bytes) -> Iterator[str]:
     for offset in range(0, len(data), 16):
         row = data[offset : offset + 16]
-        yield f"{offset:04X}  {spaced_hex(row):<47}  {''.join(chr(byte) if 32 <= byte < 127 else '.' for byte in row)}"
+        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in row)
+        yield f"{offset:04X}  {spaced_hex(row):<47}  {text}"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from dissectors.core.findings import NOTE, Finding
-from dissectors.core.protocol import Protocol
+from dissectors.core.protocol import Outcome, Protocol
 from sniffer.capture import HOST, READER, UNKNOWN, Direction
 from sniffer.session.dissector import Dissector, is_clean
 from sniffer.session.frame import Frame
@@ -86,12 +86,14 @@ class Conversation:
 
     def _take_reply(self, frame: Frame, candidates: list[Frame]) -> None:
         request = candidates[0] if candidates else None
+        doubts: tuple[Finding, ...] = ()
         if len(candidates) > 1:
-            request = self.pairing.choose(frame, candidates, self._upcoming())
+            request, doubts = self.pairing.choose(candidates, self._upcoming())
         self.number += 1
         frame.number = self.number
         self._heard.add(UNKNOWN if frame.inferred else READER)
         self.pairing.add_reply(frame, request)
+        frame.findings += doubts
         self._last_request = None
 
     def _take_stray(self, stray: Frame) -> list[Frame]:
@@ -121,11 +123,12 @@ class Conversation:
             return False
         if frame.stored is not None:
             return any(finding.code == "echo" for finding in frame.stored)
+        assert original.message
         if frame.direction == READER:
             # A few frames are valid both ways. Such a one is an echo only if the reply still follows.
             if not is_clean(self.dissector.reply(frame, original.message)):
                 return True
-            return self._echoes_seen or replies_to_spare(self._upcoming()) > 0
+            return self._echoes_seen or replies_to_spare(original.message, self._upcoming()) > 0
         if not frame.inferred:
             return False
         pause = seconds_between(original, frame)
@@ -137,26 +140,32 @@ class Conversation:
 
     def _infer_direction(self, frame: Frame) -> Direction:
         """On one wire, a frame is what it reads better as."""
-        as_request = self.dissector.request(frame)
+        protocol, latest = self.dissector.protocol, self._last_request
         candidates = self.pairing.candidates(frame)
         asked = candidates[-1].message if candidates else None
-        as_reply = self.dissector.reply(frame, asked)
-        protocol = self.dissector.protocol
+        as_request, as_reply = self.dissector.request(frame), self.dissector.reply(frame, asked)
         answers = asked is not None and sequence_of(protocol, asked.body) == sequence_of(
             protocol, as_reply.body
         )
-        repeats = self._last_request is not None and frame.raw == self._last_request.raw
-        if repeats and (self._echoes_seen or (as_reply.status and not as_reply.succeeded)):
+        if latest and frame.raw == latest.raw:
+            return READER if as_reply.succeeded and is_clean(as_reply) and not self._echoes_seen else HOST
+        if not is_clean(as_request):
+            known_status = answers and as_reply.status is not None
+            return (
+                READER if is_clean(as_reply) or known_status or (answers and not as_request.command) else HOST
+            )
+        if not is_clean(as_reply):
             return HOST
-        if answers and is_clean(as_reply) and not (frame.damage and as_request.command and repeats):
+        # It reads well both ways, so its place decides: right after its request, or right before its reply.
+        if answers and (
+            candidates[-1] is latest or (self._echoes_seen and candidates[-1] in self.pairing.waiting)
+        ):
             return READER
-        if as_request.command and is_clean(as_request) and not frame.damage:
-            return HOST
-        if repeats:
-            return HOST
-        if is_clean(as_reply) or (answers and (as_reply.status or not as_request.command)):
-            return READER
-        return READER if as_reply.succeeded and not as_request.command else HOST
+        succeeded = as_reply.status is not None and as_reply.status.outcome is Outcome.OK
+        if succeeded and (as_reply.kind == "event" or frame.damage == "truncated"):
+            following = [protocol.body_of(each.raw) for each in self._upcoming()[:1] if each.raw != frame.raw]
+            return HOST if following and echoes(as_request, following[0]) else READER
+        return HOST
 
     def _request_follows(self, reply: Frame) -> bool:
         """Whether the next frame is this reply's request, which a slower adapter stamped later."""

@@ -7,6 +7,7 @@ from typing import Final, Literal
 from dissectors import registry
 from dissectors.core.framer import Framer
 from dissectors.core.framing import Framing
+from dissectors.core.message import decode_reply, decode_request
 from dissectors.core.protocol import Protocol
 from sniffer.capture import OPPOSITE, UNKNOWN, Chunk
 from sniffer.session.conversation import Conversation
@@ -67,6 +68,28 @@ class Trial:
         if not self.protocol.lookalikes or self.clean * 3 > self.good:
             return False
         return self.good >= 3 or self.headless > 0
+
+
+class SwapWatch:
+    """A live line's sides are settled on its first frames. This notices when later ones say otherwise."""
+
+    ENOUGH: Final = 4
+
+    def __init__(self) -> None:
+        self._backwards = 0
+
+    def sees_swap(self, frames: Iterable[Frame]) -> bool:
+        for frame in frames:
+            message = frame.message
+            if message is None or frame.checksum != "ok" or frame.inferred:
+                continue
+            if is_clean(message):
+                self._backwards = 0 if frame.request is not None else self._backwards
+            elif frame.kind == "request":
+                self._backwards += is_clean(decode_reply(message.protocol, frame.raw, None))
+            else:
+                self._backwards += is_clean(decode_request(message.protocol, frame.raw))
+        return self._backwards >= self.ENOUGH
 
 
 def relabelled(chunks: Iterable[Chunk], sides: Sides) -> Iterable[Chunk]:

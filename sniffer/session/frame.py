@@ -52,7 +52,7 @@ class Frame:
         # Whether the direction was worked out from the traffic.
         self.inferred = False
         self.message: Message | None = None
-        # For a response: the number of its request, and the seconds from its first byte to this one's.
+        # For a response: the number of its request, and for the first one the seconds between their starts.
         self.request: int | None = None
         self.latency: float | None = None
         self.findings: tuple[Finding, ...] = ()

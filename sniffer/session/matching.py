@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Final
 
-from dissectors.core.message import Message
+from dissectors.core.message import Message, decode_request
 from dissectors.core.protocol import Protocol
 from dissectors.core.roles import Trait
-from sniffer.capture import HOST, READER
+from sniffer.capture import HOST, READER, UNKNOWN
 from sniffer.session.frame import Frame
 
 # Requests closer together than this, in seconds, were sent without waiting for a reply.
@@ -56,20 +56,26 @@ def same_request(one: Message, other: Message) -> bool:
     return one.body[:offset] == other.body[:offset] and one.body[offset + 1 :] == other.body[offset + 1 :]
 
 
-def replies_to_spare(upcoming: Sequence[Frame]) -> int:
-    """By how many the upcoming replies come to outnumber the upcoming requests."""
-    balance = most = 0
-    previous = b""
-    for frame in upcoming:
-        if frame.framed and frame.direction == READER and frame.raw != previous:
-            balance += 1
-        elif frame.framed and frame.direction == HOST:
+def replies_to_spare(request: Message, upcoming: Sequence[Frame]) -> int:
+    """How many more replies like this request's come in the next two turns than the host asks for."""
+    balance = most = turns = 0
+    previous: Frame | None = None
+    for frame in (each for each in upcoming if each.framed):
+        if frame.direction == HOST:
             balance -= 1
-            previous = frame.raw
-        elif frame.framed and frame.direction != READER:
-            # On one wire, only the replies right ahead can be told from requests, and not with certainty.
+            turns += previous is None or previous.direction != HOST
+        elif frame.direction == READER and not (
+            previous and previous.direction == HOST and previous.raw == frame.raw
+        ):
+            balance += echoes(request, request.protocol.body_of(frame.raw))
+        elif frame.direction == UNKNOWN:
+            # On one wire, a frame counts as a reply if it cannot be a request.
+            if decode_request(request.protocol, frame.raw).fits:
+                break
+            balance += echoes(request, request.protocol.body_of(frame.raw))
+        if turns > 1:
             break
-        most = max(most, balance)
+        most, previous = max(most, balance), frame
     return most
 
 

@@ -6,6 +6,7 @@ traffic shows that its reply was lost, because otherwise one lost reply would sh
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Final
 
 from dissectors.core.findings import NOTE, WARNING, Finding
@@ -45,7 +46,8 @@ class Pairing:
         # Requests whose findings changed after their turn.
         self.amended: deque[Frame] = deque(maxlen=LONGEST_WAIT * 4)
         self.host_heard = self.reader_heard = False
-        # The latest pair.
+        # The latest pair, and the latest whose reply was not the request's first.
+        self._recurring: tuple[Frame, Frame] | None = None
         self._answered: tuple[Frame, Frame] | None = None
 
     def add_request(self, frame: Frame, message: Message, upcoming: Upcoming) -> None:
@@ -69,11 +71,13 @@ class Pairing:
                 frame.findings += (UNSOLICITED,)
             return
         frame.request = request.number
-        if frame.time is not None and request.time is not None:
-            frame.latency = max(0.0, round(frame.time - request.time, 9))
         self._answered = request, frame
-        if request in self.waiting:
+        if request not in self.waiting:
+            self._recurring = self._answered
+        else:
             self._settle(request)
+            if frame.time is not None and request.time is not None:
+                frame.latency = max(0.0, round(frame.time - request.time, 9))
         if self._dissector.protocol.sequence_offset is not None:
             self._check_sequence(request, frame)
 
@@ -84,7 +88,12 @@ class Pairing:
         if protocol.is_event(body):
             return []
         fitting = [each for each in self.waiting if each.message and echoes(each.message, body)]
-        if repeated := self._answered_again(body):
+        repeated = self._answered_again(self._answered, body)
+        if repeated is None and (
+            protocol.sequence_offset is not None or self._dissector.tracker.repeats_replies
+        ):
+            repeated = self._answered_again(self._recurring, body)
+        if repeated:
             fitting.append(repeated)
         if len(fitting) > 1 and (sequence := sequence_of(protocol, body)) is not None:
             fitting = [each for each in fitting if _sequence(each) == sequence] or fitting
@@ -94,18 +103,25 @@ class Pairing:
             fitting.pop()
         return fitting or (self.waiting[-1:] if frame.damage else [])
 
-    def choose(self, frame: Frame, candidates: list[Frame], upcoming: Sequence[Frame]) -> Frame:
-        """Pick among several requests, which one reply fits equally well."""
-        lost = len(candidates) - 1 - matching.replies_to_spare(upcoming)
+    def choose(self, candidates: list[Frame], upcoming: Sequence[Frame]) -> tuple[Frame, tuple[Finding, ...]]:
+        """Pick among several requests that one reply fits equally well, and say so if it is a guess."""
+        lost = len(candidates) - 1 - matching.replies_to_spare(_message(candidates[0]), upcoming)
         goes_on = any(each.framed for each in upcoming)
         chosen = 0
-        for position, (older, newer) in enumerate(zip(candidates, candidates[1:], strict=False)):
-            assert older.message and newer.message
+        for position, (older, newer) in enumerate(pairwise(candidates)):
             pause = seconds_between(older, newer)
             gave_up = goes_on if pause is None else pause > BACK_TO_BACK
-            if position < lost and (gave_up or matching.same_request(older.message, newer.message)):
+            if position < lost and (gave_up or matching.same_request(_message(older), _message(newer))):
                 chosen = position + 1
-        return candidates[chosen]
+        if lost > 0 and not all(
+            matching.same_request(_message(candidates[0]), _message(each)) for each in candidates
+        ):
+            numbers = ", ".join(str(each.number) for each in candidates[-4:])
+            text = f"It fits requests {numbers} alike, and one has no reply. Taken as the answer to"
+            return candidates[chosen], (
+                Finding("uncertain-pairing", NOTE, f"{text} {candidates[chosen].number}."),
+            )
+        return candidates[chosen], ()
 
     def forget(self) -> None:
         """Bytes were lost, so a missing reply proves nothing."""
@@ -135,12 +151,10 @@ class Pairing:
             self._flag(request, NO_RESPONSE if lost else ENDS_BEFORE_REPLY)
         self.waiting.clear()
 
-    def _answered_again(self, body: bytes) -> Frame | None:
-        if self._answered is None:
+    def _answered_again(self, pair: tuple[Frame, Frame] | None, body: bytes) -> Frame | None:
+        if pair is None:
             return None
-        request, reply = self._answered
-        asked, earlier = request.message, reply.message
-        assert asked and earlier
+        request, asked, earlier = pair[0], _message(pair[0]), _message(pair[1])
         if not echoes(asked, body):
             return None
         outcome = earlier.status.outcome if earlier.status else None
@@ -185,7 +199,7 @@ class Pairing:
             return
         if frame.time is None and not self.reader_heard:
             return
-        if self.waiting and matching.replies_to_spare(upcoming()) > len(self.waiting):
+        if self.waiting and matching.replies_to_spare(message, upcoming()) > len(self.waiting):
             return
         cause = "got no reply" if self.waiting else "got a damaged reply"
         frame.findings += (
@@ -195,8 +209,13 @@ class Pairing:
     def _check_sequence(self, request: Frame, reply: Frame) -> None:
         asked, answered = _sequence(request), _sequence(reply)
         if asked != answered and not reply.damage and not self._dissector.tracker.repeats_replies:
-            text = f"The reply has sequence number {answered}, its request {asked}. It may answer an earlier request."
+            text = f"Sequence number {answered}, not {asked} as asked. It may answer an earlier request."
             reply.findings += (Finding("sequence-mismatch", WARNING, text),)
+
+
+def _message(frame: Frame) -> Message:
+    assert frame.message
+    return frame.message
 
 
 def _sequence(frame: Frame) -> int | None:

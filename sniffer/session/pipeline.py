@@ -8,6 +8,7 @@ from dissectors.core.findings import WARNING, Finding
 from dissectors.core.line import Line
 from dissectors.core.message import DECODER_CODES
 from dissectors.core.protocol import Protocol
+from sniffer.analysis.inspector import Inspector
 from sniffer.capture import READER, Chunk, Framed
 from sniffer.session.conversation import Conversation
 from sniffer.session.frame import Frame
@@ -72,8 +73,8 @@ class FramingPipeline(Pipeline):
         super().__init__(number)
         self._streams = Streams(framed_like)
         self.explanation = (
-            f"The framing is that of the {framed_like.title}, but the commands are not its own, as with"
-            f" {framed_like.lookalikes}. The frames are shown undecoded; -p {framed_like.name} overrides that."
+            f"The {framed_like.title} framing fits but its commands do not, as with"
+            f" {framed_like.lookalikes}. Frames are shown undecoded, unless -p {framed_like.name} is given."
         )
 
     @property
@@ -108,6 +109,7 @@ class DecodingPipeline(Pipeline):
         self._zipper = None if in_order else Zipper(protocol)
         self._conversation = Conversation(protocol, number + 1)
         self.amended = self._conversation.pairing.amended
+        self._inspector = Inspector(self._conversation.dissector.tracker, clock_error)
         self._exported = exported
         # In a file, a request is handed on only once it is known whether it gets a reply.
         self._unsettled: list[Frame] = []
@@ -141,6 +143,7 @@ class DecodingPipeline(Pipeline):
             pairing.reader_heard = any(frame.direction == READER for frame in frames)
         frames = conversation.advance(frames, now=now, final=final)
         self.protocol, self.number = conversation.dissector.protocol, conversation.number
+        self._inspector.inspect(frames)
         return frames if now is not None else self._settled(frames)
 
     def _settled(self, frames: list[Frame]) -> list[Frame]:

@@ -13,7 +13,7 @@ from dissectors.core.line import Line
 from dissectors.core.protocol import Protocol
 from sniffer.capture import UNKNOWN, Capture, Chunk, Framed
 from sniffer.errors import SnifferError, UsageError
-from sniffer.session.detection import Detector, Sides, Trial, relabelled
+from sniffer.session.detection import Detector, Sides, SwapWatch, Trial, relabelled
 from sniffer.session.frame import Frame
 from sniffer.session.pipeline import DecodingPipeline, FramingPipeline, Pipeline
 from sniffer.session.streams import PATIENCE
@@ -32,7 +32,7 @@ NOTHING_FRAMES: Final = (
 SIDES_SWAPPED: Final = Finding(
     "sides-swapped",
     WARNING,
-    "Requests arrive on the reader's side and replies on the host's, so the sides were exchanged for decoding."
+    "Requests arrive on the reader's side and replies on the host's, so they are decoded as swapped."
     " Exchange the two ports or files, or use --swap.",
 )
 INFERRED: Final = (
@@ -68,6 +68,7 @@ class Session:
         self._sample_size = self._tried_size = 0
         self._now: float | None = None
         self._first_finding: Finding | None = None
+        self._swap_watch = SwapWatch() if live else None
         self._told: set[str] = set()
 
     @classmethod
@@ -130,7 +131,7 @@ class Session:
         """On a live line: let time pass, on the clock of the chunks."""
         self._now = now
         if self._settled:
-            return self._pipeline.tick(now)
+            return self._watched(self._marked(self._pipeline.tick(now)))
         waited = now - (self._sample[0].time or 0) if self._sample else 0
         if waited < FIRST_REPLY_WAIT:
             return []
@@ -195,8 +196,7 @@ class Session:
                 " Check the baud rate and the parity, or leave out -p to detect the protocol."
             )
         elif trial.sides == "swapped" and self._detector.sides_known:
-            self._first_finding = SIDES_SWAPPED
-            self._tell(SIDES_SWAPPED.message)
+            self._note_swap()
         elif (
             trial.sides == "mixed"
             or not self._detector.sides_known
@@ -219,7 +219,18 @@ class Session:
 
     def _decode(self, chunks: list[Chunk]) -> list[Frame]:
         now = self._now if self._live else None
-        return self._marked(self._pipeline.feed(relabelled(chunks, self._sides), now))
+        frames = self._marked(self._pipeline.feed(relabelled(chunks, self._sides), now))
+        return self._watched(frames) if self._live else frames
+
+    def _watched(self, frames: list[Frame]) -> list[Frame]:
+        if self._swap_watch and self._sides == "as labelled" and self._swap_watch.sees_swap(frames):
+            self._swap_watch = None
+            self._note_swap()
+        return frames
+
+    def _note_swap(self) -> None:
+        self._sides, self._first_finding = "swapped", SIDES_SWAPPED
+        self._tell(SIDES_SWAPPED.message)
 
     def _marked(self, frames: list[Frame]) -> list[Frame]:
         if self._first_finding and frames:
