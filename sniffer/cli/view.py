@@ -35,7 +35,7 @@ def view(
     keyboard = _keyboard() if on_terminal and not sys.stdin.isatty() else None
     if keyboard is not None:
         # The piped capture moves to another descriptor, because the TUI reads keys from number 0.
-        sys.stdin = open(os.dup(0))  # noqa: SIM115 (it stays open as long as the program runs)
+        sys.stdin = os.fdopen(os.dup(0))
     capture = opener()
     if not on_terminal or (keyboard is None and not sys.stdin.isatty()):
         raise UsageError("view needs a terminal. For a pipe or a file, use decode.")

@@ -72,7 +72,7 @@ def _presence(node: Node) -> Filter:
 
 
 def _every(node: Node, default: bool) -> bool:
-    return default if node.children[0] is None else token_of(child_of(node, 0)) == "all"
+    return default if node.children[0] is None else str(token_of(child_of(node, 0))) == "all"
 
 
 def _comparison(node: Node) -> Filter:

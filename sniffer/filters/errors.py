@@ -1,9 +1,12 @@
 """What is wrong with a filter, and where."""
 
 from collections.abc import Iterable
+from typing import Final
 
 from dissectors.core.text import printable
 from sniffer.errors import UsageError
+
+_LONGEST_NAME: Final = 80
 
 
 class FilterError(UsageError):
@@ -18,5 +21,5 @@ def nearest(word: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | 
     from difflib import get_close_matches
 
     by_folded = {each.casefold(): each for each in candidates}
-    found = get_close_matches(word.casefold(), by_folded, n=1, cutoff=cutoff)
+    found = get_close_matches(word[:_LONGEST_NAME].casefold(), by_folded, n=1, cutoff=cutoff)
     return by_folded[found[0]] if found else None

@@ -9,8 +9,8 @@ from dissectors.core.layout import Number
 from sniffer.session.frame import Frame
 
 FieldType = Literal["number", "seconds", "boolean", "bytes", "uid", "text", "name", "group"]
-# Every value that a field has in a frame. The list must not be changed.
-Reader = Callable[[Frame], list[Any]]
+# Every value that a field has in a frame.
+Reader = Callable[[Frame], Sequence[Any]]
 
 
 @dataclass(frozen=True)

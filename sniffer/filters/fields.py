@@ -3,17 +3,18 @@
 Only the tables that a name can come from are loaded.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache
-from typing import Final
+from typing import Any, Final
 
 from dissectors import registry
 from dissectors.core.catalog import catalog, type_of
 from dissectors.core.fields import Field, Value, flatten
-from dissectors.core.layout import STANDARDS, Named, Number
+from dissectors.core.layout import STANDARDS, Named, Number, declared, qualified
 from dissectors.core.message import Message
 from dissectors.core.protocol import Protocol
 from dissectors.core.roles import Role
+from dissectors.core.shapes import Shape
 from dissectors.core.text import printable
 from sniffer.errors import UsageError
 from sniffer.filters.common import COMMON_FIELDS
@@ -34,7 +35,7 @@ _OTHER_NAMES: Final = {
 }
 
 
-def getter(name: str) -> Callable[[Frame], list[Value | float]]:
+def getter(name: str) -> Callable[[Frame], Sequence[Value | float]]:
     """The function that gives a field's values in a frame. A group gives its text."""
     field = lookup(name)
     if field is None:
@@ -50,16 +51,21 @@ def lookup(name: str) -> FilterField | None:
 
 def unknown_field(name: str) -> str:
     """The sentences that refuse a name and offer the nearest one."""
-    folded = name.casefold()
-    # The same last part under another prefix is a better guess than a similar spelling.
-    by_ending = (each for each in all_fields() if each.endswith(f".{folded}"))
-    guess = (
-        _OTHER_NAMES.get(folded)
-        or nearest(name, fields_under(folded.partition(".")[0]), 0.8)
-        or next(by_ending, None)
-        or nearest(name, all_fields(), 0)
-    )
+    guess = _nearest_field(name.casefold())
     return f'"{name}" is not a field. The nearest is {guess}; `rfid-sniffer fields` lists them all.'
+
+
+@lru_cache(maxsize=256)
+def _nearest_field(name: str) -> str | None:
+    if name in _OTHER_NAMES:
+        return _OTHER_NAMES[name]
+    siblings = fields_under(name.partition(".")[0])
+    if guess := nearest(name, siblings, 0.8):
+        return guess
+    everything = all_fields()
+    # The same last part under another prefix is a better guess than a faintly similar spelling.
+    by_ending = next((each for each in everything if each.endswith(f".{name}")), None)
+    return by_ending or nearest(name, everything, 0.7) or nearest(name, siblings or COMMON_FIELDS, 0)
 
 
 def prefixes() -> list[str]:
@@ -91,6 +97,32 @@ def fields_under(prefix: str) -> dict[str, FilterField]:
 def nodes_named(frame: Frame, name: str) -> list[Field]:
     """A field's nodes in the tree. This is slow, so it is for what `Message.find` cannot tell."""
     return [each for each in _nodes(frame.message) if each.name == name] if frame.message else []
+
+
+def named_values(field: FilterField) -> Reader:
+    """Reads each value of a number with the name that its own declaration gives it."""
+    name = field.name
+
+    @cache
+    def declarations(protocol: str, shape: Shape) -> set[Named]:
+        return {spec for spec in declared(shape.layout) if qualified(protocol, spec.name) == name}
+
+    def read(frame: Frame) -> list[tuple[Any, str]]:
+        values, message = field.read(frame), frame.message
+        if not (values and message):
+            return []
+        specs = declarations(message.protocol.name, message.shape)
+        named = [(value, {_name_in(spec, value) for spec in specs}) for value in values]
+        if not message.parts and all(len(names) == 1 for _, names in named):
+            return [(value, names.pop()) for value, names in named]
+        # The command declares the field in several ways, and only the tree tells which one applies.
+        return [(each.value, _name_in(each.spec, each.value)) for each in nodes_named(frame, name)]
+
+    return read
+
+
+def _name_in(spec: Any, number: Any) -> str:
+    return (spec.values or {}).get(number) or spec.other or ""
 
 
 @lru_cache(maxsize=256)

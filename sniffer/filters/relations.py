@@ -11,14 +11,22 @@ from lark import Token
 
 from sniffer.filters import Filter
 from sniffer.filters.field import FilterField, Reader, loose
-from sniffer.filters.fields import nodes_named
+from sniffer.filters.fields import named_values
 from sniffer.filters.literals import ValueName, refusal, regex_for, text_of, value_for
 from sniffer.filters.terms import mapped
-from sniffer.session.frame import Frame
 
 _SPELLINGS: Final = {
-    **{"eq": "==", "any_eq": "==", "ne": "!=", "all_ne": "!=", "all_eq": "===", "any_ne": "!=="},
-    **{"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "~": "matches"},
+    "eq": "==",
+    "any_eq": "==",
+    "ne": "!=",
+    "all_ne": "!=",
+    "all_eq": "===",
+    "any_ne": "!==",
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "~": "matches",
 }
 _ORDERINGS: Final = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _MIRRORED: Final = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -97,7 +105,7 @@ def among(field: FilterField, members: Sequence[tuple[Token, Token | None]]) -> 
         return value in plain or any(low <= value <= high for low, high in spans)
 
     if keys:
-        return Check(_with_names(field), lambda pair: listed(pair[0]) or loose(pair[1]) in keys)
+        return Check(named_values(field), lambda pair: listed(pair[0]) or loose(pair[1]) in keys)
     return Check(_ordered(field), listed if spans else plain.__contains__)
 
 
@@ -106,7 +114,7 @@ def _search(field: FilterField, relation: Token, literal: Token) -> Check:
     if field.type in ("number", "boolean", "seconds"):
         if not field.value_names():
             raise refusal(relation, f"{field.name} is a number, and {relation} needs text or bytes.")
-        named = _with_names(field)
+        named = named_values(field)
         field = FilterField(field.name, "text", field.label, lambda frame: [name for _, name in named(frame)])
         read = field.read
     if spelling(relation) == "matches":
@@ -115,20 +123,6 @@ def _search(field: FilterField, relation: Token, literal: Token) -> Check:
         return Check(read, regex_for(field, literal).search)
     part = text_of(literal) if field.type == "name" else value_for(field, literal)
     return Check(read, lambda value: part in value)
-
-
-def _with_names(field: FilterField) -> Reader:
-    """Each value with the name that its own declaration gives it."""
-
-    def read(frame: Frame) -> list[tuple[Any, str]]:
-        nodes = nodes_named(frame, field.name) if field.read(frame) else ()
-        return [(each.value, _name_in(each.spec, each.value)) for each in nodes]
-
-    return read
-
-
-def _name_in(spec: Any, number: Any) -> str:
-    return (spec.values or {}).get(number) or spec.other or ""
 
 
 def _ordered(field: FilterField) -> Reader:

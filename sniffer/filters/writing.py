@@ -9,7 +9,8 @@ from sniffer.filters.field import loose
 from sniffer.filters.fields import fields_under, lookup, prefixes
 
 _VALUE: Final = re.compile(
-    r"""(?P<field>[a-z][\w.]*) (?:\s*(?:[=!]==?|[<>]=?)\s* | \s+(?:eq|ne)\s+ | (?:\s+not)?\s+in\s*\{(?:[^{}]*,)?\s*)
+    r"""(?P<field>[a-z][\w.]*)
+        (?:\s*(?:[=!]==?|[<>]=?)\s* | \s+(?:eq|ne)\s+ | (?:\s+not)?\s+in\s*\{(?:[^{}]*,)?\s*)
         (?P<typed>"[^"]*|[\w-]*)$""",
     re.VERBOSE,
 )
@@ -43,6 +44,11 @@ def completions(typed: str) -> list[Completion]:
         (name for name in fields if rest in name), key=lambda name: (not name.startswith(word), name)
     )
     return [Completion(start, name, fields[name].label) for name in names]
+
+
+def ends_in_half_a_name(typed: str) -> bool:
+    match = _NAME.search(typed)
+    return bool(match and completions(typed) and lookup(match["typed"]) is None)
 
 
 def quoted(text: str) -> str:

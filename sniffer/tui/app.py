@@ -44,7 +44,7 @@ APP_KEYS: Final = [
     Binding("S", "stop", "Stop capture", show=False, tooltip="Stop the live capture, and keep looking"),
     Binding("d", "toggle_dark", "Dark or light", show=False, tooltip="Switch between dark and light"),
     Binding(
-        "escape", "back", "Back", show=False, tooltip="Stop a search, hide a notice, or clear the filter"
+        "escape", "back_out", "Back", show=False, tooltip="Stop a search, hide a notice, or clear the filter"
     ),
     Binding("question_mark", "help", "Help", tooltip="Show the keys"),
     Binding("q", "quit", "Quit", tooltip="Quit"),
@@ -55,7 +55,7 @@ class SnifferApp(App[None]):
     TITLE = "rfid-sniffer"
     CSS_PATH = "app.tcss"
     AUTO_FOCUS = "FrameList, .box Input, .box OptionList, .box VerticalScroll, CommandInput"
-    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (136, "-wide")]
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (136, "-wide")]  # noqa: RUF012 (Textual declares it so)
     BINDINGS: ClassVar[list[BindingType]] = [
         *APP_KEYS,
         Binding("ctrl+c", "quit", show=False),
@@ -135,7 +135,7 @@ class SnifferApp(App[None]):
     def action_help(self) -> None:
         self.push_screen(Help([*FRAME_KEYS, *APP_KEYS]))
 
-    def action_back(self) -> None:
+    def action_back_out(self) -> None:
         if self.frames.stop_search():
             return
         if self._notices and not self.document.listing.behind:

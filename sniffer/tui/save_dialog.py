@@ -28,7 +28,8 @@ class SaveDialog(Dialog[str]):
 
     def __init__(self, document: Document, *, everything: bool = False) -> None:
         super().__init__()
-        self._document, self._saving = document, None
+        self._document = document
+        self._saving: Saving | None = None
         self._scopes = [each for each in scopes_for(document) if not (everything and each is Scope.DISPLAYED)]
         self._scope_list = OptionList(*self._scopes, compact=True)
         self._scope_list.can_focus = False

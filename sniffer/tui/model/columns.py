@@ -44,15 +44,15 @@ def columns_for(store: FrameStore, mode: TimeMode, width: int) -> list[Column]:
         (True, Column("number", "No.", max(4, len(str(len(store)))), right=True)),
         (timed, Column("time", mode.heading, max(9, len(last)), right=True)),
         (True, Column("direction", "Dir", 5)),
-        (wide, Column("command", "Command", min(30, width // 6))),
-        (wide, Column("status", "Status", min(24, width // 8))),
+        (wide, Column("command", "Command", min(30, width // 7))),
+        (wide, Column("status", "Status", min(26, width // 7))),
         (timed, Column("latency", "Latency", 8, right=True)),
         (True, Column("summary", "Summary")),
     ]
     return [column for shown, column in wanted if shown]
 
 
-def cells_of(store: FrameStore, row: Row, mode: TimeMode, *, wide: bool) -> dict[str, str]:
+def cells_of(store: FrameStore, row: Row, mode: TimeMode, columns: list[Column]) -> dict[str, str]:
     cells = {"number": str(row.number), "time": _time(store, row.number, row.previous, mode)}
     if row.fold:
         what = "frame" if row.fold.period == 1 else f"{row.fold.period} frames"
@@ -65,7 +65,7 @@ def cells_of(store: FrameStore, row: Row, mode: TimeMode, *, wide: bool) -> dict
         "command": frame.command or "",
         "status": frame.status or "",
         "latency": _latency(frame.latency),
-        "summary": printable(_summary(frame, wide)),
+        "summary": printable(_summary(frame, {each.name: each.width for each in columns})),
     }
 
 
@@ -91,12 +91,13 @@ def _latency(seconds: float | None) -> str:
     return f"{seconds * 1000:.1f} ms" if seconds < 0.9999 else f"{seconds:.2f} s"
 
 
-def _summary(frame: Frame, wide: bool) -> str:
+def _summary(frame: Frame, widths: dict[str, int]) -> str:
+    """It leaves out what the other columns show in full."""
     text = frame.summary
-    if wide and frame.command:
+    if frame.command and len(frame.command) <= widths.get("command", 0):
         text = text.removeprefix(frame.command).removeprefix(": ")
-        if frame.status and (text == frame.status or text.startswith(f"{frame.status}, ")):
-            text = text.removeprefix(frame.status).removeprefix(", ")
+    if frame.status and len(frame.status) <= widths.get("status", 0):
+        text = f", {text}, ".replace(f", {frame.status}, ", ", ", 1)[2:-2]
     if frame.message is None and frame.raw:
         shown = spaced_hex(frame.raw[:JUNK_PREVIEW]) + " ..." * (len(frame.raw) > JUNK_PREVIEW)
         text = f"{counted(len(frame.raw), 'byte')}: {shown}" if not frame.framed else f"{text}: {shown}"

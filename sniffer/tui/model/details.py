@@ -34,7 +34,7 @@ def details_of(frame: Frame, partner: int | None) -> list[Node]:
     if message := frame.message:
         fields = [_field(each) for each in message.fields()]
         if message.command and message.command.unconfirmed:
-            fields.insert(0, Node("", f"[Unconfirmed layout: {message.command.unconfirmed}]", tone="note"))
+            fields.append(Node("", f"[Unconfirmed layout: {message.command.unconfirmed}]", tone="note"))
         title = f"{message.protocol.title}, {message.summary}"
         name = message.protocol.name
         nodes.append(

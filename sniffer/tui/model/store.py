@@ -76,6 +76,7 @@ class FrameStore:
         self.likeness = array("q", [0])
         self._raw = _Blobs()
         self._times = array("d", [math.nan])
+        self._latencies = array("d", [math.nan])
         self._requests = array("I", [0])
         self._replies = array("I", [0])
         self._findings = array("I", [0])
@@ -95,6 +96,7 @@ class FrameStore:
             time, request = frame.time, frame.request or 0
             if self.start is None:
                 self.start = time
+            self._latencies.append(math.nan if frame.latency is None else frame.latency)
             self._requests.append(request)
             self._replies.append(0)
             if request and not self._replies[request]:
@@ -138,8 +140,8 @@ class FrameStore:
         if request := self._requests[number]:
             frame.request = request
             asked = self._decode(self._recipe_numbers[request], self._raw.get(request), None)
-            if time is not None and (sent := self.time_of(request)) is not None:
-                frame.latency = max(0.0, round(time - sent, 9))
+            if not math.isnan(latency := self._latencies[number]):
+                frame.latency = latency
         frame.message = self._decode(recipe_number, raw, asked)
         if findings := self._findings[number]:
             frame.findings = self._finding_lists.get(findings)

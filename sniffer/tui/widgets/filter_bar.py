@@ -13,7 +13,7 @@ from textual.widgets import Input, Label, OptionList
 
 from sniffer.filters import compile_filter
 from sniffer.filters.errors import FilterError
-from sniffer.filters.writing import Completion, completions
+from sniffer.filters.writing import Completion, completions, ends_in_half_a_name
 
 _MOST_OFFERED: Final = 60
 
@@ -73,16 +73,14 @@ class FilterBar(Horizontal):
 
     def _check(self, *, offer: bool = True) -> None:
         text, editing = self.input.value, self.input.has_focus
-        try:
-            compile_filter(text) if text.strip() else None
-            self.error = None
-        except FilterError as error:
-            self.error = error
-        self.set_class(self.error is not None, "wrong")
-        self.set_class(self.error is None and bool(text.strip()), "right")
-        self._verdict.update("✗" if self.error else "✓" if text.strip() else "/", layout=False)
+        # Looking for the nearest name is slow, and of no use while the user is still typing one.
+        unfinished = editing and offer and ends_in_half_a_name(text)
+        self.error = None if unfinished else _fault_in(text)
+        wrong = unfinished or self.error is not None
+        self.set_class(wrong, "wrong")
+        self.set_class(not wrong and bool(text.strip()), "right")
+        self._verdict.update("✗" if wrong else "✓" if text.strip() else "/", layout=False)
         self._offer(self._offers_for(text[: self.input.cursor_position]) if editing and offer else [])
-        # A name that is only half typed is no mistake yet.
         self.complaint.display = bool(editing and self.error and not self._offered)
         if self.error:
             self.complaint.update(Text(f"Column {self.error.position + 1}: {self.error.reason}"))
@@ -128,3 +126,12 @@ class FilterBar(Horizontal):
 
     def action_leave(self) -> None:
         self.post_message(self.Left(None))
+
+
+def _fault_in(text: str) -> FilterError | None:
+    try:
+        if text.strip():
+            compile_filter(text)
+    except FilterError as error:
+        return error
+    return None

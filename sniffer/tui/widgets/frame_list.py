@@ -13,7 +13,7 @@ from textual.strip import Strip
 
 from dissectors.core.findings import RANK
 from sniffer.rendering.rows import SIGNS
-from sniffer.tui.model.columns import WIDE, Column, TimeMode, cells_of, columns_for
+from sniffer.tui.model.columns import Column, TimeMode, cells_of, columns_for
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.listing import Row
 from sniffer.tui.widgets.lines import Lines
@@ -44,7 +44,8 @@ class FrameList(Lines):
         self.time_mode = TimeMode.RELATIVE
         # What stands in place of the rows while there are none.
         self.placeholder = ""
-        # A frame to go back to, once a new filter or decoding has come that far.
+        # The frame that the user chose last. A new filter or decoding goes back to it once it is that far.
+        self._chosen: int | None = None
         self._awaited: int | None = None
         self._listing = document.listing
         self._columns: list[Column] = []
@@ -56,9 +57,9 @@ class FrameList(Lines):
         listing, number = self.document.listing, self.selected
         changed = listing is not self._listing
         if changed:
-            self._listing, self._awaited = listing, self._awaited or number
+            self._listing, self._awaited = listing, self._chosen
         if self._awaited and self._awaited <= listing.scanned:
-            number = self._awaited if self._awaited in listing else None
+            number = self._awaited if self._awaited in listing else number
             self._awaited, changed = None, True
         if not listing.numbers:
             number = None
@@ -75,7 +76,8 @@ class FrameList(Lines):
     def select(self, number: int) -> None:
         """Go to a listed frame, and open its fold if it is in one."""
         self.document.listing.reveal(number)
-        self.selected, self.following, self._awaited = number, False, None
+        self.selected = self._chosen = number
+        self.following, self._awaited = False, None
         self._listing = self.document.listing
         self.sync()
         self._show(number, centre=True, announce=True)
@@ -105,7 +107,8 @@ class FrameList(Lines):
         self.following, self._awaited = False, None
         if rows := len(self._listing):
             self.set_line_count(rows)
-            self._show(self._listing.row(max(0, min(index, rows - 1))).number)
+            self._chosen = self._listing.row(max(0, min(index, rows - 1))).number
+            self._show(self._chosen)
 
     def action_move(self, lines: int) -> None:
         self._move_to(self._cursor + lines)
@@ -150,7 +153,7 @@ class FrameList(Lines):
         if index >= len(self._listing):
             return self.strip([])
         row, store = self._listing.row(index), self._listing.store
-        cells = cells_of(store, row, self.time_mode, wide=self.room.width >= WIDE)
+        cells = cells_of(store, row, self.time_mode, self._columns)
         severity = None if row.fold else _SEVERITIES[store.ranks[row.number]]
         text = f"{self._mark(row)}{SIGNS[severity]} {self._laid_out(cells)}"
         return self._line(text, "cursor" if index == self._cursor else self._tone_of(row, severity))

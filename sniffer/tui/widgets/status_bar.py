@@ -6,11 +6,12 @@ from typing import Final
 from rich.text import Text
 from textual.widget import Widget
 
-from dissectors.core.text import printable
+from dissectors.core.text import counted, printable
 from sniffer.rendering.rows import SIGNS
 from sniffer.tui.model.document import Document
 
 _BAR: Final = 10
+_ROOMY: Final = 120
 _DIVIDER: Final = " │ "
 # A filter that is this few frames behind the input is keeping up.
 _LAG: Final = 2000
@@ -54,8 +55,11 @@ class StatusBar(Widget):
     def _counts(self) -> list[str]:
         store, listing = self.document.store, self.document.listing
         total = f"{len(store):,} frame" + "s" * (len(store) != 1)
-        counts = [(SIGNS[each], store.count_of(each)) for each in ("error", "warning")]
-        findings = " ".join(f"{sign}{count:,}" for sign, count in counts if count)
+        counts = {each: count for each in ("error", "warning") if (count := store.count_of(each))}
+        if self.size.width >= _ROOMY or not self.document.loading:
+            findings = ", ".join(counted(count, severity) for severity, count in counts.items())
+        else:
+            findings = " ".join(f"{count}{SIGNS[severity]}" for severity, count in counts.items())
         return [f"{len(listing.numbers):,} of {total}" if listing.keep else total, *filter(None, [findings])]
 
     def _state(self, following: bool) -> str:
