@@ -23,7 +23,8 @@ _HEAD: Final = """<!DOCTYPE html>
 :root { color-scheme: light dark; --ink: #1c2430; --dim: #5d6877; --rule: #dde2e8; --paper: #fff;
   --accent: #2f6fb3; --good: #237a48; --warning: #a86500; --error: #c22f2f; --note: #5d6877 }
 @media (prefers-color-scheme: dark) { :root { --ink: #e2e7ee; --dim: #9aa5b3; --rule: #333c48;
-  --paper: #161b22; --accent: #6fa8e6; --good: #5cc489; --warning: #e6a93f; --error: #f07575; --note: #9aa5b3 } }
+  --paper: #161b22; --accent: #6fa8e6; --good: #5cc489; --warning: #e6a93f;
+  --error: #f07575; --note: #9aa5b3 } }
 body { font: 15px/1.45 system-ui, sans-serif; color: var(--ink); background: var(--paper);
   max-width: 960px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
 h1 { font-size: 1.5em; margin: 0 } h2 { font-size: 1.15em; margin: 1.8em 0 .5em }
@@ -32,7 +33,8 @@ h3 { font-size: 1em; margin: 1.4em 0 0 } p { margin: .3em 0 } small, th, summary
 .good { color: var(--good) } .note { color: var(--note) }
 .warning { color: var(--warning); fill: var(--warning) } .error { color: var(--error); fill: var(--error) }
 table { border-collapse: collapse; width: 100% } th { font-weight: 500 }
-th, td { text-align: left; vertical-align: top; padding: .3em .8em .3em 0; border-bottom: 1px solid var(--rule) }
+th, td { text-align: left; vertical-align: top; padding: .3em .8em .3em 0;
+  border-bottom: 1px solid var(--rule) }
 .findings :is(td, th):nth-child(-n+3) { white-space: nowrap }
 .commands :is(td, th) + :is(td, th) { text-align: right; font-variant-numeric: tabular-nums }
 code, .memory td, li { font: 13px/1.45 ui-monospace, monospace; white-space: pre-wrap }
@@ -54,7 +56,8 @@ def report_html(report: Report, name: str) -> Iterator[str]:
     yield from _findings(report)
     if report.timeline:
         yield f"<h2>Timeline</h2>{timeline_svg(report.timeline)}"
-        yield f"<h2>Latency</h2>{latency_svg(report.timeline) or '<p>No reply has both a request and a time.</p>'}"
+        plot = latency_svg(report.timeline)
+        yield "<h2>Latency</h2>" + (plot or "<p>No reply has both a request and a time.</p>")
     if commands := report.commands():
         yield "<h2>Commands</h2>" + _table(
             "commands", wording.COMMAND_COLUMNS, map(wording.command_cells, commands)
@@ -76,8 +79,8 @@ def _findings(report: Report) -> Iterator[str]:
         for group in groups:
             yield (
                 f'<tr><td class="{group.severity}">{group.severity}</td><td>{_text(group.code)}</td>'
-                f"<td>{group.count:,}</td><td>{_text(group.message)} <small>{wording.frames_of(group)}</small>"
-                "</td></tr>"
+                f"<td>{group.count:,}</td><td>{_text(group.message)}"
+                f" <small>{wording.frames_of(group)}</small></td></tr>"
             )
         yield "</table>"
 

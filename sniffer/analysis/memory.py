@@ -53,7 +53,7 @@ class Memory:
             self._note(tag, Change(number, index, "altered", before, None))
 
     def _set_bits(self, tag: Tag, index: int, data: bytes, number: int) -> None:
-        """A Type 2 tag only ever sets the bits of these pages, and ignores the lock page's first two bytes."""
+        """A Type 2 tag only sets bits in these pages, and ignores the lock page's first two bytes."""
         before = tag.blocks.get(index)
         if index == _LOCK_PAGE:
             if before is None:

@@ -16,6 +16,7 @@ from dissectors.core.findings import ERROR, NOTE, WARNING, Finding, Severity
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Trait
 from sniffer.analysis.causes import MOST_OCCURRENCES, Group, Groups, Occurrence, ranked
+from sniffer.analysis.exposure import may_hold_secrets
 from sniffer.analysis.statistics import MOST_LATENCIES, CommandStatistics
 from sniffer.analysis.tags import Tags
 from sniffer.analysis.timeline import Slice, Timeline
@@ -35,6 +36,10 @@ _HOST_ONLY: Final = (
 )
 _READER_ONLY: Final = (
     "Only the reader is heard, so its replies lack their requests. Check the tap on the host's line."
+)
+# The usual message quotes the checksum, against which guesses at a secret in the frame could be checked.
+_BAD_CHECKSUM: Final = Finding(
+    "bad-checksum", ERROR, "The checksum is wrong. Check the wiring, and how the sender computes it."
 )
 
 
@@ -72,7 +77,7 @@ class Report:
                 continue
             if not message.damage:
                 self._any_good_frame = True
-            entry = commands.get(message.command) or self._entry_for(message.command, frame.number)
+            entry = commands.get(message.command) or self._entry_of(frame)
             if message.kind == "request":
                 entry.requests += 1
                 if Trait.SELECTS in message.traits:
@@ -150,7 +155,8 @@ class Report:
         """Returns whether the frame is an echo, which counts for nothing else."""
         echo = False
         for finding in frame.findings:
-            self._groups.add(frame.number, finding)
+            telling = finding.code == "bad-checksum" and frame.message and may_hold_secrets(frame.message)
+            self._groups.add(frame.number, _BAD_CHECKSUM if telling else finding)
             piece.warnings += finding.severity == WARNING
             piece.errors += finding.severity == ERROR
             if finding.code == "no-response":
@@ -173,14 +179,12 @@ class Report:
             self.tags.forget_selection()
 
     def _entry_of(self, frame: Frame) -> CommandStatistics:
-        return self._entry_for(frame.message.command if frame.message else None, frame.number)
-
-    def _entry_for(self, command: Command | None, number: int) -> CommandStatistics:
-        name = command.name if command else UNKNOWN_COMMAND
+        name = frame.command or (frame.kind == "event" and frame.status) or UNKNOWN_COMMAND
         if name not in self._by_name:
-            self._by_name[name] = CommandStatistics(name, number)
-        entry = self._commands[command] = self._by_name[name]
-        return entry
+            self._by_name[name] = CommandStatistics(name, frame.number)
+        if frame.message and frame.message.command:
+            self._commands[frame.message.command] = self._by_name[name]
+        return self._by_name[name]
 
     def _about_the_capture(self) -> list[Group]:
         requests = sum(each.requests for each in self._by_name.values())

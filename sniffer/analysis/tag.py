@@ -79,10 +79,10 @@ class Tag:
             maker = MANUFACTURERS.get(int(self.uid[2:4], 16))
             name = self.named_type or "ISO 15693"
             return f"{name} ({maker})" if maker else name
-        likely = f"likely {self.likely_type}" if self.likely_type else None
-        if self.named_type and likely and self.named_type.split()[-1] != likely.split()[-1]:
-            return f"{self.named_type} ({likely})"
-        return self.named_type or likely or "unknown type"
+        named, likely = self.named_type or "", self.likely_type
+        if not likely or likely == named:
+            return named or "unknown type"
+        return f"likely {likely}" if named in likely else f"{named} (likely {likely})"
 
     def memory(self) -> dict[int, Block]:
         """The known blocks in order, as they may be shown."""

@@ -8,6 +8,7 @@ from dissectors.core.fields import describe
 from dissectors.core.message import Message
 from dissectors.core.roles import Role, Trait
 from dissectors.standards.iso14443.activation import CARD_TYPES
+from sniffer.analysis.exposure import PAIRING_DOUBTS
 from sniffer.analysis.memory import MOST_BLOCKS, MOST_CHANGES, Memory
 from sniffer.analysis.tag import Sighting, Tag
 from sniffer.analysis.type4 import Type4
@@ -19,8 +20,6 @@ _RELEASES: Final = frozenset({Trait.DESELECTS, Trait.RESETS, Trait.FIELD_OFF})
 _ON_MEMORY: Final = frozenset({Trait.READS, Trait.WRITES, Trait.ALTERS})
 _ON_TAG: Final = _ON_MEMORY | {Trait.AUTHENTICATES}
 _NOT_POLLING: Final = _RELEASES | _ON_TAG | {Trait.SELECTS}
-# With these findings, a reply may belong to another request.
-_DOUBTS: Final = frozenset({"uncertain-pairing", "sequence-mismatch"})
 _UID_INCOMPLETE: Final = 0x04
 
 
@@ -104,7 +103,7 @@ class Tags:
         if tag and named and not found:
             _learn_type(tag, reply)
         response = reply.all_with(Role.APDU_RESPONSE) if _ON_TAG.isdisjoint(traits) else None
-        if response == [] or (frame.findings and any(each.code in _DOUBTS for each in frame.findings)):
+        if response == [] or (frame.findings and any(each.code in PAIRING_DOUBTS for each in frame.findings)):
             return
         if tag is None:
             self._unattributed += not _ON_MEMORY.isdisjoint(traits)

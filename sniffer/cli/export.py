@@ -26,15 +26,22 @@ def export(
     protocol: options.ProtocolOption = None,
     swap: options.SwapOption = False,
     filter_text: options.FilterOption = None,
+    redact: Annotated[
+        bool, Option("--redact", help="Blank keys, passwords and all bytes that may hold one.")
+    ] = False,
     force: options.ForceOption = False,
 ) -> None:
     """Write an annotated capture for Wireshark, or a hex log."""
     from dissectors.core.text import counted
+    from sniffer.analysis.redaction import Redactor
     from sniffer.cli.console import tell
     from sniffer.cli.source import display_filter, open_source, read_frames
     from sniffer.export import export_frames
 
     keep = display_filter(filter_text)
     frames = read_frames(open_source(file, host, reader, pasted, input_format, stream), protocol, swap)
-    count = export_frames(frames, output, force=force, keep=keep)
+    redactor = Redactor() if redact else None
+    count = export_frames(frames, output, force=force, keep=keep, rewrite=redactor)
     tell(f"Wrote {counted(count, 'record')} to {'standard output' if output == '-' else output}.")
+    for line in redactor.account() if redactor else ():
+        tell(line)
