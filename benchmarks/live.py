@@ -17,7 +17,6 @@ import sys
 import tempfile
 import time
 import tty
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -27,6 +26,8 @@ from sniffer.formats.opening import open_capture
 
 # Ten times 921,600 baud, at ten bits to the byte.
 BYTES_PER_SECOND = 921_600
+# A Linux pty holds about 22 kB, and a serial port at least 64 kB.
+BEYOND_THE_PTY = 42_000
 wrap = registry.framing_of("pepper").wrap
 
 
@@ -76,50 +77,74 @@ def resident_megabytes(process: int) -> float:
     return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def even_traffic() -> tuple[bytes, bytes, int]:
+    """Reads and writes in a mix that gives both sides the same number of bytes, and each side's frames."""
+    noise, pairs = random.Random(1), []
+    for blocks in (3, 3, 2, 3, 2, 3, 2, 3) * 1000:
+        writing = wrap(bytes([0x21, 4, blocks, 0x0A, 0]) + noise.randbytes(16 * blocks)), wrap(b"\x00\x21")
+        pairs += [writing, exchange(noise, 3)]
+    requests, replies = zip(*pairs, strict=True)
+    return b"".join(requests), b"".join(replies), len(pairs)
+
+
+class Uart:
+    """Never waits for its reader. A pty holds less than a serial driver, so the difference is kept here."""
+
+    def __init__(self, end: int, traffic: bytes) -> None:
+        os.set_blocking(end, False)
+        self._end, self._traffic, self._waiting = end, traffic * 2, b""
+        self.sent = hashlib.sha256()
+        self.lost = self.most_waiting = 0
+
+    def receive(self, offset: int, size: int) -> None:
+        start = offset % (len(self._traffic) // 2)
+        piece = self._traffic[start : start + size]
+        self.sent.update(piece)
+        self._waiting += piece
+        with suppress(BlockingIOError):
+            self._waiting = self._waiting[os.write(self._end, self._waiting) :]
+        self.lost += max(0, len(self._waiting) - BEYOND_THE_PTY)
+        self._waiting = self._waiting[:BEYOND_THE_PTY]
+        self.most_waiting = max(self.most_waiting, len(self._waiting))
+
+
 def loss(scale: float, folder: Path) -> bool:
-    """Like a UART, the sender never waits: what the pty has no room for is lost."""
-    seconds, noise = 60 * scale, random.Random(1)
-    requests = (wrap(bytes([0x21, 4, 3, 0x0A, 0]) + noise.randbytes(48)) for _ in range(20_000))
-    replies = (exchange(noise, 3)[1] for _ in range(20_000))
-    traffic = {"host": b"".join(requests), "reader": b"".join(replies)}
-    sent, heard = ({side: hashlib.sha256() for side in traffic} for _ in range(2))
-    offered, overrun, total = Counter[str](), 0, int(seconds * BYTES_PER_SECOND)
+    """`cat` reads a third port meanwhile. If it loses bytes too, the machine was too busy to tell."""
+    total, (requests, replies, pairs) = int(60 * scale * BYTES_PER_SECOND), even_traffic()
     recording, rows = folder / "loss.pcapng", folder / "loss.rows"
-    with (
-        pty() as host,
-        pty() as reader,
-        sniffing("--host", host[1], "--reader", reader[1], "-w", recording, rows=rows),
-    ):
-        ends = {"host": host[0], "reader": reader[0]}
-        for end in ends.values():
-            os.set_blocking(end, False)
-        begun = time.perf_counter()
-        while min(offered[side] for side in ends) < total:
-            due = min(total, int((time.perf_counter() - begun) * BYTES_PER_SECOND))
-            for side, end in ends.items():
-                # After a stall of its own, the sender catches up at no more than twice the rate.
-                start, size = offered[side] % len(traffic[side]), min(due - offered[side], 2000)
-                piece, taken = traffic[side][start : start + size], 0
-                with suppress(BlockingIOError):
-                    taken = os.write(end, piece)
-                sent[side].update(piece)
-                offered[side] += len(piece)
-                overrun += len(piece) - taken
+    with ExitStack() as stack:
+        host, reader, control = (stack.enter_context(pty()) for _ in range(3))
+        stack.enter_context(sniffing("--host", host[1], "--reader", reader[1], "-w", recording, rows=rows))
+        cat = stack.enter_context(subprocess.Popen(["cat", control[1]], stdout=subprocess.DEVNULL))
+        stack.callback(cat.terminate)
+        uarts = {"host": Uart(host[0], requests), "reader": Uart(reader[0], replies)}
+        uarts["cat"] = Uart(control[0], replies)
+        begun, offset = time.perf_counter(), 0
+        while offset < total:
+            # After a stall of its own, the sender catches up at no more than twice the rate.
+            size = min(total, int((time.perf_counter() - begun) * BYTES_PER_SECOND), offset + 2000) - offset
+            for uart in uarts.values():
+                uart.receive(offset, size)
+            offset += size
             time.sleep(0.001)
         took = time.perf_counter() - begun
-        time.sleep(0.5)
+        for _ in range(50):
+            for uart in uarts.values():
+                uart.receive(offset, 0)
+            time.sleep(0.01)
         with rows.open("rb") as printed:
             shown = sum(1 for _ in printed)
-    frames = sum(total * 20_000 // len(data) for data in traffic.values())
+    heard = {side: hashlib.sha256() for side in ("host", "reader")}
     for chunk in open_capture(recording).chunks:
         heard[chunk.direction].update(chunk.data)
-    same = all(sent[side].digest() == heard[side].digest() for side in traffic)
-    print(
-        f"loss    2 ports at {total * 10 / took:,.0f} baud for {took:.0f} s:"
-        f" {overrun:,} of {2 * total:,} bytes lost,"
-        f" the recording {'equals' if same else 'differs from'} what was sent,"
-        f" {shown:,} of about {frames:,} rows were printed by then"
-    )
+    same = all(heard[side].digest() == uarts[side].sent.digest() for side in heard)
+    print(f"loss    {total:,} bytes a port in {took:.0f} s, which is {total * 10 / took:,.0f} baud")
+    for name, uart in uarts.items():
+        print(
+            f"loss    {name}: {uart.lost:,} bytes lost; at most {uart.most_waiting:,} waited beyond the pty"
+        )
+    print(f"loss    the recording {'equals' if same else 'differs from'} what was sent")
+    print(f"loss    {shown:,} of about {2 * pairs * total // len(requests):,} rows were printed in that time")
     return same
 
 

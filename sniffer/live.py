@@ -7,11 +7,12 @@ No stage waits for a later one: a slow disk holds up no forwarding, and a slow s
 
 from __future__ import annotations
 
+import gc
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Final, Self
 
@@ -34,6 +35,8 @@ _IDLE_TICK = 0.25
 _GATHER = 0.01
 # Python's default lets a busy decoder keep a tap's thread waiting for 5 ms after each system call.
 _SWITCH_INTERVAL = 0.0002
+# A garbage collection stops all threads, so many short ones are better than a few long ones.
+_COLLECT_AFTER = 2000
 # A recording to a pipe that nobody reads would otherwise keep the program from ending.
 _LONGEST_CLOSE = 30.0
 
@@ -75,6 +78,10 @@ class Live:
         return self._recorder.path if self._recorder else None
 
     @property
+    def stopped(self) -> bool:
+        return self._stopped
+
+    @property
     def ended(self) -> bool:
         """The capture is over, and `read` has handed out all of it."""
         return self._shown.ended
@@ -85,8 +92,7 @@ class Live:
             jobs = self._tap.open(self._sink, resources)
             if self._recorder:
                 self._recorder.open(self.line)
-            resources.callback(sys.setswitchinterval, sys.getswitchinterval())
-            sys.setswitchinterval(_SWITCH_INTERVAL)
+            resources.enter_context(_short_pauses())
             self._resources = resources.pop_all()
         tapping = [self._start(job) for job in jobs]
         self._threads = [self._start(lambda: self._supervise(tapping))]
@@ -163,12 +169,29 @@ class Live:
                 for item in self._tapped.take():
                     try:
                         recorder.write(item)
+                    except BrokenPipeError:
+                        self.stop()
                     except SnifferError as error:
                         self.output_failed(error)
                     self._shown.put(item)
         finally:
             recorder.close()
             self._shown.close()
+
+
+@contextmanager
+def _short_pauses() -> Iterator[None]:
+    """Tunes the interpreter so that no other work keeps a tap's thread waiting for long."""
+    interval, thresholds = sys.getswitchinterval(), gc.get_threshold()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    gc.set_threshold(_COLLECT_AFTER)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
 
 
 def live_from(

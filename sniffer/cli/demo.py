@@ -9,7 +9,7 @@ from sniffer.cli import live_options, options
 
 def demo(
     protocol: Annotated[
-        str, Argument(metavar="[PROTOCOL]", help="feig, pepper, rr3036, rd220 or id20.")
+        str, Argument(metavar="PROTOCOL", help="feig, pepper, rr3036, rd220 or id20.")
     ] = "feig",
     speed: live_options.SpeedOption = 1,
     write: live_options.WriteOption = None,

@@ -25,6 +25,7 @@ from sniffer.session.session import Session
 
 # How many requests back a late finding is still heeded.
 RECENT: Final = 1024
+_LONG_BACKLOG = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +69,10 @@ def watch(live: Live, options: Watch) -> None:
     options.check()
     keep = display_filter(options.filter_text)
     printer = None
-    if not (options.uses_tui or options.file_on_stdout):
+    if options.uses_tui:
+        # Loaded before the capture starts, so that it delays no time stamp.
+        from sniffer.tui.app import run_live
+    elif not options.file_on_stdout:
         printer = make_printer(
             options.row_format, tree=options.tree, hex_dump=options.hex_dump, columns=options.columns
         )
@@ -81,7 +85,13 @@ def watch(live: Live, options: Watch) -> None:
         _announce(live)
         with suppress(KeyboardInterrupt):
             if options.uses_tui:
-                _run_tui(live, options, records)
+                run_live(
+                    live,
+                    protocol=options.protocol,
+                    swap=options.swap,
+                    display_filter=options.filter_text,
+                    on_frames=records.add,
+                )
             else:
                 session = Session(options.protocol, swap=options.swap, live=True)
                 _run_rows(live, session, records, _Rows(live, printer, keep))
@@ -135,9 +145,11 @@ class _Records:
         except OSError as error:
             raise output.write_error(path, error) from error
 
-    def take(self, frames: list[Frame]) -> list[Frame]:
-        if self._most is not None:
-            frames = frames[: self._most - self.frames]
+    def wanted(self, frames: list[Frame]) -> list[Frame]:
+        return frames if self._most is None else frames[: self._most - self.frames]
+
+    def add(self, frames: list[Frame]) -> None:
+        frames = self.wanted(frames)
         self.frames += len(frames)
         if self.enough:
             self._live.stop()
@@ -150,7 +162,6 @@ class _Records:
             self._faults += _is_fault(self._requests.popleft())
         if self._export and frames:
             self._write(frames, *self._export)
-        return frames
 
     def _write(self, frames: list[Frame], exporter: Exporter, path: Path) -> None:
         try:
@@ -195,28 +206,19 @@ class _Rows:
 
 
 def _run_rows(live: Live, session: Session, records: _Records, rows: _Rows) -> None:
+    batches_since_stop = 0
     for batch in batches(live, session):
+        batches_since_stop += live.stopped
+        if batches_since_stop == _LONG_BACKLOG:
+            tell("The capture has stopped, and decoding is catching up. Ctrl-C skips that.")
         # Frames of this batch are printed with their findings anyway.
         amended = [frame for frame in dict.fromkeys(session.amended) if 0 < frame.number <= records.frames]
         session.amended.clear()
         for notices in (live.notices, session.notices):
             while notices:
                 tell(notices.popleft())
-        rows.show(records.take(batch), amended)
+        frames = records.wanted(batch)
+        records.add(frames)
+        rows.show(frames, amended)
         if records.enough:
             return
-
-
-def _run_tui(live: Live, options: Watch, records: _Records) -> None:
-    from sniffer.tui.app import run_live
-
-    def on_frames(frames: list[Frame]) -> None:
-        records.take(frames)
-
-    run_live(
-        live,
-        protocol=options.protocol,
-        swap=options.swap,
-        display_filter=options.filter_text,
-        on_frames=on_frames,
-    )

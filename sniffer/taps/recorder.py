@@ -64,12 +64,15 @@ class Recorder:
             if self._rotate_size and grown > self._rotate_size and size > self._header_size:
                 self._begin_file()
             self._writer.write(item)
+        except BrokenPipeError:
+            self.close()
+            raise
         except OSError as error:
             raise self._failure(error) from error
 
     def close(self) -> None:
         stream, self._stream, self._writer = self._stream, None, None
-        if stream and str(self.path) != "-":
+        if stream:
             # Each packet was flushed, so all that can fail here has been reported.
             with suppress(OSError):
                 stream.close()
