@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Final
 
 from dissectors.core.expressions import INDEX, REMAINING, all_of, any_of, not_, peek, ref, request
-from dissectors.core.layout import U8, Bytes, I32le, Layout, Mark, Repeat, When
+from dissectors.core.findings import WARNING, Finding
+from dissectors.core.layout import U8, Bytes, I32le, Layout, Mark, Repeat, Report, When
 from dissectors.core.roles import Role, Trait
 from dissectors.rr3036 import modes
 from dissectors.rr3036.family import Family
@@ -33,7 +34,18 @@ _EEPROM_SPAN: Final[Layout] = [
     U8("size", unit="bytes", valid=range(21), brief="{}"),
 ]
 _FIRST_KEY_ADDRESS: Final = 0x80
+_FIRST_FREE_ADDRESS: Final = 0x30
+_REACHES_KEYS: Final = (ref("eeprom_address") + "size").at_least(_FIRST_KEY_ADDRESS + 1)
+_UNREADABLE: Final = Finding(
+    "bad-value", WARNING, "From 0x80 on the EEPROM stores keys, and gives none back."
+)
+_NOT_FREE: Final = Finding(
+    "bad-value",
+    WARNING,
+    "Only 0x30 to 0x7F are free. Below lie the reader's own settings; for keys use LoadKey.",
+)
 _RESTORE: Final = 0xC2
+_UID_ORDER: Final = 'The manual\'s "least significant byte first" is taken to mean UID0 first, as on air.'
 
 _OPENS: Final = (Trait.AUTHENTICATES, Trait.TRACKED)
 _FINDS: Final = (Trait.INVENTORY,)
@@ -50,7 +62,15 @@ COMMANDS: Final = [
         reply=[replace(iso14443.atqa(lsb_first=True), brief=True)],
         traits=[Trait.INVENTORY],
     ),
-    command(0x42, "Anticoll", "6.3.2", request=[RESERVED], reply=[UID, _NEW_CARD], traits=_FINDS),
+    command(
+        0x42,
+        "Anticoll",
+        "6.3.2",
+        request=[RESERVED],
+        reply=[UID, _NEW_CARD],
+        traits=_FINDS,
+        unconfirmed=_UID_ORDER,
+    ),
     command(
         0x71,
         "Anticoll2",
@@ -61,6 +81,7 @@ COMMANDS: Final = [
         ],
         reply=[UID, _NEW_CARD],
         traits=_FINDS,
+        unconfirmed=_UID_ORDER,
     ),
     command(
         0x7A,
@@ -69,6 +90,7 @@ COMMANDS: Final = [
         request=[RESERVED],
         reply=[iso14443.uid(7), _NEW_CARD],
         traits=[*_FINDS, Trait.SELECTS],
+        unconfirmed=_UID_ORDER,
     ),
     command(
         0x43,
@@ -104,7 +126,7 @@ COMMANDS: Final = [
         "Write",
         "6.3.11",
         request=[*BLOCK, mifare.classic_block("block", writing=True)],
-        traits=[*_GUARDED, Trait.WRITES],
+        traits=[*_GUARDED, Trait.WRITES, Trait.TRACKED],
     ),
     command(
         0x7B,
@@ -128,14 +150,20 @@ COMMANDS: Final = [
         0x53,
         "CheckWrite",
         "6.3.20",
-        request=[UID, replace(KEY_TYPE, other="key type"), *BLOCK, mifare.classic_block("block")],
+        request=[
+            UID,
+            replace(KEY_TYPE, other="key type"),
+            *BLOCK,
+            mifare.classic_block("block", comparing=True),
+        ],
+        traits=[*_OPENS, Trait.SELECTS],
         unconfirmed="The manual gives no values for Authmode. They are taken to be those of Authentication.",
     ),
     command(
         0x61,
         "ReadE2",
         "6.3.21",
-        request=_EEPROM_SPAN,
+        request=[*_EEPROM_SPAN, When(_REACHES_KEYS, [Report(_UNREADABLE)])],
         reply=[Bytes("eeprom_data", request("size"), label="EEPROM data", brief="{}")],
         on_air=False,
     ),
@@ -146,7 +174,10 @@ COMMANDS: Final = [
         request=[
             *_EEPROM_SPAN,
             When(
-                (ref("eeprom_address") + "size").at_least(_FIRST_KEY_ADDRESS + 1),
+                any_of(ref("eeprom_address").below(_FIRST_FREE_ADDRESS), _REACHES_KEYS), [Report(_NOT_FREE)]
+            ),
+            When(
+                _REACHES_KEYS,
                 [Bytes("key", "size", label="Key storage", role=Role.SECRET)],
                 [Bytes("eeprom_data", "size", label="EEPROM data", brief="{}")],
             ),

@@ -6,8 +6,9 @@ The low bits of State are options. A command matches only where the others are z
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import Expr, choose, ref, request
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Group, Layout, Mark, Repeat, When
+from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, choose, peek, ref, request
+from dissectors.core.findings import WARNING, Finding
+from dissectors.core.layout import U8, Bits, Bytes, Computed, Flag, Group, Layout, Mark, Repeat, Report, When
 from dissectors.core.protocol import Command, Masked
 from dissectors.core.roles import Role, Trait
 from dissectors.rr3036 import modes
@@ -22,6 +23,14 @@ BLOCK_SIZE: Final = Bits("block_size", 0x04, values={0: "4 bytes", 1: "8 bytes"}
 TAG_TYPE: Final = Bits("tag_type", 0x08, values={0: "A (option flag set)", 1: "B (option flag clear)"})
 
 BLOCK: Final = U8("block", role=Role.BLOCK)
+
+_BACKWARDS: Final = Finding(
+    "bad-value", WARNING, "The UID begins with E0. Reverse it: this reader wants E0 last."
+)
+_TARGET: Final[Layout] = [
+    When(all_of(peek().equals(0xE0), REMAINING.at_least(8), peek(7).differs(0xE0)), [Report(_BACKWARDS)]),
+    UID,
+]
 
 
 def _data(wide: Expr) -> Bytes:
@@ -44,18 +53,19 @@ def _command(
 ) -> Command:
     """A command to one tag. `request` is what follows State and the UID."""
     options = sum(part.mask for part in state)
-    target = When("state.addressing", [], [UID]) if options & ADDRESSING.mask else UID
+    target = [When("state.addressing", [], _TARGET)] if options & ADDRESSING.mask else _TARGET
     return Command(
         (code, Masked(0x00, 0xFF - options)),
         name,
         section=section,
-        request=[U8("state", bits=[FAMILY, *state]), target, *request],
+        request=[U8("state", bits=[FAMILY, *state]), *target, *request],
         reply=reply,
         traits=(Trait.NEEDS_FIELD, *traits),
         needs_mode=modes.ISO15693,
     )
 
 
+_NONE_FOUND: Final = Computed("tags", 0, brief="no tag")
 _INVENTORY: Final = Command(
     (0x01, Masked(0x00, 0xFC)),
     "Inventory",
@@ -75,15 +85,19 @@ _INVENTORY: Final = Command(
         When("state.scan", [Mark(Trait.MANY_REPLIES)]),
         When("state.renewed", [Mark(Trait.RESETS), Mark(Trait.FIELD_ON)], [Mark(Trait.NEEDS_FIELD)]),
     ],
-    reply=[When(request("state.scan"), TAG_LIST, [iso15693.DSFID, UID])],
+    reply=[When(request("state.scan"), [When(REMAINING, TAG_LIST, [_NONE_FOUND])], [iso15693.DSFID, UID])],
     traits=[Trait.INVENTORY],
     needs_mode=modes.ISO15693,
     unconfirmed="The manual's table of the reply with status 0B is lost. It is taken to list the tags found.",
 )
 _READ_DATA: Final = _data(request("state.block_size"))
-# In a row of blocks, a summary could not show which one "locked" belongs to.
+# In a row of blocks, a bare "locked" would not say which one.
 _QUIET_SECURITY: Final = replace(
     iso15693.BLOCK_SECURITY, bits=[replace(part, brief=None) for part in iso15693.BLOCK_SECURITY.bits]
+)
+_WHICH_IS_LOCKED: Final = When(
+    "iso15693.block_security.locked",
+    [Computed("locked_block", request("first_block") + INDEX, brief="block {} locked")],
 )
 _WRITE_ALIKE: Final = (TAG_TYPE, ADDRESSING)
 
@@ -116,7 +130,7 @@ COMMANDS: Final = [
         "6.2.6",
         state=(BLOCK_SIZE, ADDRESSING),
         request=[U8("first_block", role=Role.BLOCK), When("state.block_size", _count(15), _count(28))],
-        reply=[Repeat(request("count"), [_QUIET_SECURITY, _READ_DATA])],
+        reply=[Repeat(request("count"), [_QUIET_SECURITY, _WHICH_IS_LOCKED, _READ_DATA])],
         traits=(Trait.READS,),
     ),
     _command(0x25, "Select", "6.2.7", traits=(Trait.SELECTS,)),

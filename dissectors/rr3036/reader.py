@@ -61,6 +61,7 @@ COMMANDS: Final = [
         (0x00, 0x03),
         "Write Com_adr",
         section="6.1.4",
+        traits=[Trait.CHANGES_ADDRESS],
         request=[STATE, U8("new_address", values={0xFF: "0 (sent as 255)"}, valid=range(255), brief=True)],
     ),
     Command((0x00, 0x04), "Write InventoryScanTime", section="6.1.5", request=[STATE, SCAN_TIME]),

@@ -94,7 +94,7 @@ STATUSES: Final = {
     ),
     0x10: Status(
         "ISO14443A Operation error",
-        advice="Check the key and the access bits. After a failure the card needs Request and Select again.",
+        advice="Start again with Request. Where a block or a sector was refused, check key and access bits.",
         data=_error_code(_TYPE_A_ERRORS, 0x20),
     ),
     0x11: Status(

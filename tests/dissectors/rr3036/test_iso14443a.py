@@ -62,6 +62,7 @@ TRANSCRIPTS = {
         < 00 00 | ULWrite
         < 00 10 2E | ULWrite | ~Ultralight write failed; !reader-error
         > 00 7B 10 2B 9A 55 C0 DE | ULWrite | mifare.password=9A55C0DE
+        > 00 47 10 E5 9A 56 C1 DF 000000000000000000000000 | Write | mifare.password=9A56C1DF
     """,
     "a read brings pages from an Ultralight, and a block from the next card": f"""
         > 00 7A 10 00 | ULAnticoll
@@ -97,9 +98,12 @@ TRANSCRIPTS = {
         > 00 61 10 30 03 | ReadE2 | eeprom_address=0x30; size=3
         < 00 00 01 02 03 | ReadE2 | eeprom_data=010203
         < 00 00 01 02 | ReadE2 | !bad-length
+        > 00 61 10 7E 02 | ReadE2
+        > 00 61 10 7E 03 | ReadE2 | !bad-value
+        > 00 62 10 2F 01 AB | WriteE2 | !bad-value
         > 00 62 10 30 02 AB CD | WriteE2 | eeprom_data=ABCD
         < 00 00 | WriteE2
-        > 00 62 10 80 06 {KEY} | WriteE2 | key=5EC2E7A1B2C3
+        > 00 62 10 80 06 {KEY} | WriteE2 | key=5EC2E7A1B2C3; !bad-value
         < 00 10 29 | WriteE2 | ~EEPROM; !reader-error
     """,
 }

@@ -21,6 +21,7 @@ TRANSCRIPTS = {
         < 00 0B 00 {UID} | Inventory | {TAG}; !reader-error
         > 00 01 02 | Inventory | state.renewed=0; state.scan=1
         < 00 00 00 {UID} 01 {OTHER} | Inventory | uids=E0040150D446C728,E01680FF08005024; ~2 tags
+        < 00 00 | Inventory | ~no tag
         > 00 01 07 10 | Inventory | iso15693.afi=0x10
         < 00 0B | Inventory | !reader-error
         > 00 01 03 10 | Inventory | iso15693.afi=0x10
@@ -32,6 +33,8 @@ TRANSCRIPTS = {
         > 00 25 00 {UID} | Select | {TAG}
         < 00 00 | Select
         < 00 0E | Select | !reader-error
+        > 00 25 00 E0 04 01 50 D4 46 C7 28 | Select | !bad-value
+        > 00 25 00 E0 C7 46 D4 50 01 04 E0 | Select | uids=E0040150D446C7E0
         > 00 26 00 {UID} | Reset to Ready | {TAG}
         > 00 26 01 | Reset to Ready | state.addressing=all tags
         < 00 00 | Reset to Ready
@@ -47,7 +50,7 @@ TRANSCRIPTS = {
     "read several blocks": f"""
         > 00 23 00 {UID} 04 02 | Read Multiple Block | first_block=4; count=2; ~2 blocks
         < 00 00 00 11 22 33 44 01 55 66 77 88 | Read Multiple Block | data=11223344,55667788;
-            iso15693.block_security.locked=0,1
+            iso15693.block_security.locked=0,1; ~block 5 locked
         > 00 23 05 00 01 | Read Multiple Block | state.block_size=8 bytes
         < 00 00 00 11 22 33 44 55 66 77 88 | Read Multiple Block | data=1122334455667788
         > 00 23 01 00 1C | Read Multiple Block | count=28

@@ -41,6 +41,7 @@ def test_the_siblings_state_names_nothing():
         ("00 01 02", Trait.NEEDS_FIELD, True),
         ("00 01 06", Trait.NEEDS_FIELD, False),
         ("00 01 06", Trait.RESETS, True),
+        ("00 53 10 9C 5A 31 E2 00 06" + " 11" * 16, Trait.AUTHENTICATES, True),
         ("00 05 11 FF 00 00 00 00", Trait.IRREVERSIBLE, True),
         ("00 05 11 07 00 00 00 00", Trait.IRREVERSIBLE, False),
     ],
