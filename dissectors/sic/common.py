@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, peek, ref
+from dissectors.core.expressions import REMAINING, Operand, any_of, peek, ref
 from dissectors.core.findings import NOTE, Finding
 from dissectors.core.layout import U8, Bits, Bytes, Computed, Group, Layout, Repeat, Report, When
 from dissectors.core.protocol import Command
@@ -39,10 +39,15 @@ def to_tag(air: Layout = ()) -> Layout:
     return [TIMEOUT, Bytes("tx_data", label="Sent to the tag", role=Role.OPAQUE, inner=air)]
 
 
-def to_tag_with_own_crc(air: Layout) -> Layout:
+CRC_UNCONFIRMED: Final = (
+    "The host is taken to add the CRC. Whether the reply keeps the tag's CRC is not stated."
+)
+
+
+def to_tag_with_own_crc(air: Layout, unless: Operand = 0) -> Layout:
     """Where the reader adds no CRC, the host must. Two bytes or fewer are a short frame, which has none."""
     frame = Bytes("air_frame", REMAINING - 2, label="Frame", inner=air)
-    return to_tag([When(REMAINING.below(3), air, [frame, Bytes("air_crc", 2, label="CRC")])])
+    return to_tag([When(any_of(REMAINING.below(3), unless), air, [frame, Bytes("air_crc", 2, label="CRC")])])
 
 
 def from_tag(air: Layout = ()) -> Layout:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from dissectors.core.line import Line
 from dissectors.core.protocol import Addressing, Command, Protocol, Status
-from dissectors.sic import headers
+from dissectors.sic import headers, pages
 from dissectors.sic.framing import FRAMING
 from dissectors.sic.tracker import WHOLE_UID, SicTracker
 
@@ -37,6 +37,6 @@ def protocol(
         commands=commands,
         statuses=statuses,
         tracker=SicTracker,
-        tracker_layouts=[WHOLE_UID],
+        tracker_layouts=[WHOLE_UID, *pages.LAYOUTS],
         gives_way_to=gives_way_to,
     )

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import ref
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout, Mark, When
+from dissectors.core.expressions import peek, ref
+from dissectors.core.layout import U8, Bits, Bytes, Flag, Mark, When
 from dissectors.core.roles import Role, Trait
 from dissectors.sic.common import in_section
 from dissectors.sic.vicinity import ANY_TAG, ONE_TAG, UID, tag_command
@@ -38,18 +38,22 @@ _PASSWORD_MODE = U8("password_mode", bits=[_KILL_ENABLE, _COMPARE_WITH, _ALLOCAT
 _PASSWORD_ID = U8("password_id", values={1: "password 0", 2: "password 1", 3: "kill code"}, brief="{}")
 _PASSWORD = Bytes("password", 4, role=Role.SECRET)
 _RANDOM = Bytes("random", 4, label="Random number")
-_LOGIN: Layout = [
-    _PASSWORD_MODE,
-    When(
-        ref("password_mode.allocation").equals(_BOTH_PASSWORDS),
-        [
-            replace(_RANDOM, size=8),
-            replace(_PASSWORD, label="Password 0"),
-            Bytes("second_password", 4, label="Password 1", role=Role.SECRET),
-        ],
-        [_RANDOM, _PASSWORD],
-    ),
+_NAMING_THE_PASSWORD = [
+    _KILL_ENABLE,
+    replace(_COMPARE_WITH, brief="with {}"),
+    replace(_ALLOCATION, brief=None),
+    _SECURITY,
 ]
+_LOGIN = When(
+    (peek() & _ALLOCATION.mask).equals(_BOTH_PASSWORDS << _ALLOCATION.shift),
+    [
+        _PASSWORD_MODE,
+        replace(_RANDOM, size=8),
+        replace(_PASSWORD, label="Password 0"),
+        Bytes("second_password", 4, label="Password 1", role=Role.SECRET),
+    ],
+    [replace(_PASSWORD_MODE, bits=_NAMING_THE_PASSWORD), _RANDOM, _PASSWORD],
+)
 
 _OTP_MODE = U8(
     "otp_mode",
@@ -82,7 +86,7 @@ COMMANDS: Final = in_section(
             0x33, "EAS Alarm", ANY_TAG, [Bytes("eas_value", 32, brief="alarm")], traits=[Trait.INVENTORY]
         ),
         tag_command(0x34, "Kill", [*ONE_TAG, Bytes("kill_code", 4, role=Role.SECRET)], traits=_FOR_EVER),
-        tag_command(0x35, "Load Password (Login)", [*ONE_TAG, *_LOGIN]),
+        tag_command(0x35, "Load Password (Login)", [*ONE_TAG, _LOGIN]),
         tag_command(0x36, "Write Password", [*ONE_TAG, _PASSWORD_ID, _PASSWORD]),
         tag_command(0x37, "Lock Password", [*ONE_TAG, _PASSWORD_ID], traits=_FOR_EVER),
         tag_command(0x38, "Set Password Mode", [*ONE_TAG, _PASSWORD_MODE]),

@@ -12,8 +12,8 @@ from dissectors.core.roles import Role
 _AT_LEAST_ONE = choose(REMAINING, REMAINING, 1)
 _REGISTER = U8("register", hex=True, brief=True)
 _REGISTER_VALUE = U8("register_value", hex=True, brief="value {}")
-# A run of writes to the IC's FIFO register could spell out a key.
-_UNSHOWN_VALUE = replace(_REGISTER_VALUE, brief=None)
+# A run of writes to the IC's FIFO register could spell out a key. The datasheet does not say which that is.
+_WRITE: Layout = [_REGISTER, replace(_REGISTER_VALUE, role=Role.OPAQUE)]
 
 _USER_AREA, _FIRMWARE_AREA, _KEY_AREA = 0x10, 0x60, 0x70
 _START = U8("eeprom_address", label="EEPROM address", hex=True, brief="address {}")
@@ -68,7 +68,7 @@ COMMANDS: Final = [
     Command((0x00, 0x40), "Get_Driver_Config", reply=[_DRIVER]),
     Command((0x00, 0x41), "Write_Driver_Config", request=[_DRIVER]),
     Command((0x01, 0x21), "Read_Single_ID-20MF-WR-FV_Register", request=[_REGISTER], reply=[_REGISTER_VALUE]),
-    Command((0x01, 0x22), "Write_Single_ID-20MF-WR-FV_Register", request=[_REGISTER, _REGISTER_VALUE]),
+    Command((0x01, 0x22), "Write_Single_ID-20MF-WR-FV_Register", request=_WRITE),
     Command(
         (0x01, 0x23),
         "Read_Multiple_ID-20MF-WR-FV_Register",
@@ -78,7 +78,7 @@ COMMANDS: Final = [
     Command(
         (0x01, 0x24),
         "Write_Multiple_ID-20MF-WR-FV_Register",
-        request=[Repeat((_AT_LEAST_ONE + 1) // 2, [Group("write", [_REGISTER, _UNSHOWN_VALUE])])],
+        request=[Repeat((_AT_LEAST_ONE + 1) // 2, [Group("write", _WRITE)])],
     ),
     Command(
         (0x01, 0x25),

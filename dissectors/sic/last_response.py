@@ -26,6 +26,13 @@ def with_last_response(
     successes = {code: _success(each) for code, each in sharing.items()}
     failures = {code: _spelt_out(each[0].error) for code, each in sharing.items() if each[0].error}
     details = {code: _spelt_out(status.data) for code, status in statuses.items() if status.data}
+    for status, ordinary in details.items():
+        own = {
+            code: _spelt_out(each[0].replies[status])
+            for code, each in sharing.items()
+            if status in each[0].replies
+        }
+        details[status] = [Switch("last_command", own, default=ordinary)]
     reply: Layout = [
         command_field("last_command", [bare, *commands], brief="{}"),
         U8("last_status", values=names_of(statuses), brief="{}"),

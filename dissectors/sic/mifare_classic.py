@@ -8,6 +8,7 @@ from dissectors.core.expressions import request
 from dissectors.core.layout import U8, I32le, Layout, Mark
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
+from dissectors.sic import pages
 from dissectors.sic.common import in_section
 from dissectors.sic.type_a import SEARCH, UID_PART, error_location, found_uid, search_error
 from dissectors.standards import mifare
@@ -19,6 +20,7 @@ _KEY_TYPE = U8("key_type", values={0: "key A", 1: "key B"}, brief="{}")
 _AMOUNT = I32le("amount", brief="by {}")
 _READ = mifare.classic_block(request("block"))
 _WRITTEN = mifare.classic_block("block", writing=True)
+_TRACKED = Mark(Trait.TRACKED)
 _IN_OPEN_SECTOR = [Trait.NEEDS_FIELD, Trait.NEEDS_AUTHENTICATION]
 
 
@@ -55,16 +57,17 @@ COMMANDS: Final = in_section(
             (0x0A, 0x31),
             "A_Loadkey_E2",
             request=[U8("eeprom_address", label="EEPROM address", hex=True, brief="address {}")],
+            unconfirmed="The manual gives the address no size. It has one byte on the ID-20.",
         ),
         Command(
             AUTHENTICATE,
             "A_Authentication",
             # The tracker knows whether these four bytes are the whole UID.
-            request=[_KEY_TYPE, *_BLOCK, UID_PART, Mark(Trait.TRACKED)],
+            request=[_KEY_TYPE, *_BLOCK, UID_PART, _TRACKED],
             traits=[Trait.NEEDS_FIELD, Trait.AUTHENTICATES],
         ),
-        _in_open_sector(0x33, "A_Read_Block", _BLOCK, Trait.READS, reply=[_READ]),
-        _in_open_sector(0x34, "A_Write_Block", [*_BLOCK, _WRITTEN], Trait.WRITES),
+        _in_open_sector(0x33, "A_Read_Block", [*_BLOCK, _TRACKED], Trait.READS, reply=[pages.READ]),
+        _in_open_sector(0x34, "A_Write_Block", [*_BLOCK, pages.WRITTEN, _TRACKED], Trait.WRITES),
         _in_open_sector(0x35, "A_Increment", [*_BLOCK, _AMOUNT]),
         _in_open_sector(0x36, "A_Decrement", [*_BLOCK, _AMOUNT]),
         _in_open_sector(0x37, "A_Restore", _BLOCK),

@@ -91,11 +91,12 @@ _IN_A_ROW = all_of(
 _READ: Layout = [
     When(_IN_A_ROW, [Repeat(_BLOCKS, [mifare.classic_block(_FIRST + INDEX)])], [Repeat(_BLOCKS, [_UNPLACED])])
 ]
+_ALTERS_BLOCK = When(known(ref("block")), [Mark(Trait.ALTERS)])
 # A few block numbers are a key's address in the other byte order, so their data may be a key.
 _WRITTEN = When(
     all_of(known(ref("block")), not_(ref("block").is_in(_KEY_PAGES))),
     [Mark(Trait.WRITES), mifare.classic_block("block", writing=True)],
-    [When(known(ref("block")), [Mark(Trait.ALTERS)]), _key(label="Key, or data that may be one")],
+    [_ALTERS_BLOCK, _key(label="Key, or data that may be one")],
 )
 
 _SIZE_UNCONFIRMED = "The manual gives neither the size nor the byte order of Blk_Num. The frame decides."
@@ -109,7 +110,9 @@ def _command(
 
 _WITH_BLOCK_NUMBER = [
     _command(
-        0x40, "A_MP_Write_Perso", [_LAYER, _block_number(REMAINING.equals(17)), _key(label="Key or data")]
+        0x40,
+        "A_MP_Write_Perso",
+        [_LAYER, _block_number(REMAINING.equals(17)), _ALTERS_BLOCK, _key(label="Key or data")],
     ),
     _command(
         0x42,

@@ -35,7 +35,7 @@ _COMMON = {
     0xB0: Status("ISO14443B Error", advice="The card refused. Check the PUPI and the parameters."),
     TAG_ERROR: Status(
         "ISO15693 Error",
-        advice="The tag refused. Check the block number, its lock, and the option flag.",
+        advice="The tag refused. Check the option flag, the number and lock of a block, and any password.",
         data=[iso15693.ERROR_CODE],
     ),
     NO_RESPONSE: Status(

@@ -1,4 +1,4 @@
-"""What spans frames: continuous mode, and the UIDs that commands carry only four bytes of."""
+"""What spans frames: continuous mode, UIDs that commands carry only four bytes of, and cards with pages."""
 
 from typing import Final
 
@@ -7,6 +7,7 @@ from dissectors.core.message import Message, Part
 from dissectors.core.protocol import Protocol
 from dissectors.core.roles import Role, Trait
 from dissectors.core.tracker import Tracker
+from dissectors.sic import pages
 from dissectors.sic.mifare_classic import AUTHENTICATE
 from dissectors.sic.polling import DISABLE_CONTINUOUS_RUN, ENABLE_CONTINUOUS_RUN, READ_UIDS
 from dissectors.sic.reader import RESET_DEVICE
@@ -17,6 +18,7 @@ WHOLE_UID: Final[Layout] = [iso14443.uid()]
 
 _CONTINUOUS_AFTER = {ENABLE_CONTINUOUS_RUN: True, DISABLE_CONTINUOUS_RUN: False, RESET_DEVICE: False}
 _PART_SIZE = 4
+_ULTRALIGHT_SAK = 0x00
 
 
 class SicTracker(Tracker):
@@ -25,6 +27,8 @@ class SicTracker(Tracker):
         # What the cascade levels so far have given, and the latest UID of more than four bytes.
         self._uid_start = b""
         self._long_uid = b""
+        # The IDs of the readers whose selected card is an Ultralight or NTAG.
+        self._with_pages: set[int] = set()
 
     def observe(self, message: Message) -> Message:
         code = message.command.code if message.command else None
@@ -35,12 +39,21 @@ class SicTracker(Tracker):
         elif code == READ_UIDS:
             self.repeats_replies = True
         elif message.kind != "request":
-            self._long_uid = message.first_with(Role.UID) or self._long_uid
+            self._note_card(message)
+        elif Trait.NEEDS_AUTHENTICATION in message.traits and message.fits:
+            return pages.for_card(message, has_pages=_device_id(message) in self._with_pages)
         elif code == SELECT and message.fits:
             return self._select(message)
         elif code == AUTHENTICATE and message.fits:
             return self._authenticate(message)
         return message
+
+    def _note_card(self, reply: Message) -> None:
+        self._long_uid = reply.first_with(Role.UID) or self._long_uid
+        if reply.first_with(Role.SAK) == _ULTRALIGHT_SAK:
+            self._with_pages.add(_device_id(reply))
+        else:
+            self._with_pages.discard(_device_id(reply))
 
     def _select(self, message: Message) -> Message:
         level, part = max(message.values["cascade_level"], 1), message.body[-_PART_SIZE:]
@@ -55,11 +68,16 @@ class SicTracker(Tracker):
         return _with_uid(message, self._long_uid)
 
     def _authenticate(self, message: Message) -> Message:
+        self._with_pages.discard(_device_id(message))
         part, uid = message.body[-_PART_SIZE:], self._long_uid
         # Cards want the last four bytes. Hosts also send the first four, or those of the first level.
         if uid and part in (uid[-_PART_SIZE:], uid[:_PART_SIZE], bytes([CASCADE_TAG]) + uid[:3]):
             return _with_uid(message, uid)
         return message if part[0] == CASCADE_TAG else _with_uid(message, part)
+
+
+def _device_id(message: Message) -> int:
+    return message.body[1] & 0x7F
 
 
 def _with_uid(message: Message, uid: bytes) -> Message:

@@ -3,12 +3,20 @@
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, Expr, all_of, choose, peek, ref, request
+from dissectors.core.expressions import REMAINING, Expr, all_of, choose, known, not_, peek, ref, request
 from dissectors.core.findings import WARNING, Finding
 from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout, Mark, Report, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
-from dissectors.sic.common import ISO14443_RATES, ISO14443_SPEED, from_tag, in_section, to_tag
+from dissectors.sic.common import (
+    CRC_UNCONFIRMED,
+    ISO14443_RATES,
+    ISO14443_SPEED,
+    from_tag,
+    in_section,
+    to_tag,
+    to_tag_with_own_crc,
+)
 from dissectors.sic.statuses import NO_RESPONSE
 from dissectors.standards import iso14443
 
@@ -30,7 +38,7 @@ def _uid_or_part(is_first_level: Expr, otherwise: Layout = ()) -> When:
 def found_uid(bytes_after: int = 0) -> Layout:
     """The UID that a combined command found. The tracker keeps a long one for A_Authentication."""
     size = REMAINING - bytes_after
-    return [When(size.is_in((7, 10)), [iso14443.uid(size), Mark(Trait.TRACKED)], [iso14443.uid(4)])]
+    return [iso14443.uid(choose(size.is_in((7, 10)), size, 4)), Mark(Trait.TRACKED)]
 
 
 def error_location(*steps: str) -> Layout:
@@ -39,6 +47,8 @@ def error_location(*steps: str) -> Layout:
     return [When(REMAINING, [location])]
 
 
+# Get_Last_Response wraps a status in its own.
+_STATUS = choose(known("last_status"), "last_status", "status")
 _FELL_SILENT = Finding(
     "reader-error",
     WARNING,
@@ -51,7 +61,7 @@ def search_error(*later_steps: str) -> Layout:
     return [
         *error_location("A_Request / A_WakeUp", "A_Anticoll", "A_Select", *later_steps),
         When(
-            all_of(ref("status").equals(NO_RESPONSE), ref("error_location", 0).at_least(2)),
+            all_of(_STATUS.equals(NO_RESPONSE), ref("error_location", 0).at_least(2)),
             [Report(_FELL_SILENT)],
         ),
     ]
@@ -80,6 +90,10 @@ _PPS: Layout = [
     ),
 ]
 _ATQA = replace(iso14443.atqa(lsb_first=True), brief=True)
+# SELECT has the same codes, but all 0x70 bits and a CRC.
+_IS_ANTICOLLISION = all_of(peek().is_in((0x93, 0x95, 0x97)), peek(1).below(0x70))
+# The tracker learns from it whether the card has pages or blocks.
+_SAK: Layout = [iso14443.SAK, Mark(Trait.TRACKED)]
 _ON_AIR = [Trait.NEEDS_FIELD]
 _POLLS = [*_ON_AIR, Trait.INVENTORY]
 
@@ -103,7 +117,7 @@ COMMANDS: Final = in_section(
             SELECT,
             "A_Select",
             request=[_LEVEL, _uid_or_part(ref("cascade_level").below(2), [Mark(Trait.TRACKED)])],
-            reply=[iso14443.SAK],
+            reply=_SAK,
             traits=[*_ON_AIR, Trait.SELECTS],
         ),
         Command((0x0A, 0x14), "A_Halt", traits=[*_ON_AIR, Trait.DESELECTS]),
@@ -115,7 +129,7 @@ COMMANDS: Final = in_section(
             (0x0A, 0xB0),
             "A_Req_Anti_Sel",
             request=SEARCH,
-            reply=[replace(_LEVEL, brief=None), iso14443.SAK, *found_uid()],
+            reply=[replace(_LEVEL, brief=None), *_SAK, *found_uid()],
             error=search_error(),
             traits=[*_POLLS, Trait.SELECTS],
         ),
@@ -129,10 +143,11 @@ COMMANDS: Final = in_section(
         Command(
             (0x0A, 0xC1),
             "A_Transparent_Without_CRC",
-            # Only the frames that have no CRC on air are decoded: REQA, WUPA and anticollision.
-            request=to_tag([When(REMAINING.below(3), iso14443.A_AIR_REQUEST)]),
-            reply=from_tag(iso14443.A_AIR_REPLY),
+            request=to_tag_with_own_crc(iso14443.A_AIR_REQUEST, unless=_IS_ANTICOLLISION),
+            # An answer that may end in a CRC stays as it is.
+            reply=from_tag([When(not_(request("air_crc", 0)), iso14443.A_AIR_REPLY)]),
             traits=_ON_AIR,
+            unconfirmed=CRC_UNCONFIRMED,
         ),
     ],
 )

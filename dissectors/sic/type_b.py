@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout
+from dissectors.core.layout import Bytes, Layout
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
 from dissectors.sic.common import (
-    ISO14443_RATES,
+    CRC_UNCONFIRMED,
     ISO14443_SPEED,
     SLOTS,
     from_tag,
@@ -20,46 +20,14 @@ from dissectors.standards import iso14443
 _CARD: Layout = [iso14443.pupi(), iso14443.APPLICATION_DATA, *iso14443.PROTOCOL_INFO]
 _POLLS = [Trait.NEEDS_FIELD, Trait.INVENTORY]
 _HIGHER_LAYER = Bytes("higher_layer", label="Higher layer data", role=Role.OPAQUE)
-_PARAMETERS: Layout = [
-    U8(
-        "param1",
-        label="Param 1",
-        bits=[
-            Bits("tr0", 0xC0, label="Minimum TR0", values={0: "default", 1: "48/fs", 2: "16/fs"}),
-            Bits("tr1", 0x30, label="Minimum TR1", values={0: "default", 1: "64/fs", 2: "16/fs"}),
-            Flag("no_eof", 0x08, label="Card may leave out EOF"),
-            Flag("no_sof", 0x04, label="Card may leave out SOF"),
-        ],
-    ),
-    U8(
-        "param2",
-        label="Param 2",
-        bits=[
-            Bits("from_card", 0xC0, values=ISO14443_RATES),
-            Bits("to_card", 0x30, values=ISO14443_RATES),
-            Bits("frame_size", 0x0F, label="Largest frame", values=iso14443.FRAME_SIZES),
-        ],
-    ),
-    U8(
-        "param3",
-        label="Param 3",
-        bits=[Bits("tr2", 0x06, label="Minimum TR2 code"), Flag("iso14443_4", 0x01, label="ISO 14443-4")],
-    ),
-    U8("param4", label="Param 4", bits=[Bits("cid", 0x0F)]),
-]
-_ANSWER = U8(
-    "attrib_answer",
-    label="Answer",
-    bits=[Bits("mbli", 0xF0, label="Buffer length index (MBLI)"), Bits("cid", 0x0F, brief=True)],
-)
 
 # Sections 5.1 and 5.3 give these three the codes 12 to 14, and section 5.2 gives them 13 to 15.
 _TWO_CODES = "The manual gives this command two codes. Where they clash, the request's length decides."
 _ATTRIB = Command(
     (0x0B, 0x12),
     "B_ATTRIB",
-    request=[iso14443.pupi(), *_PARAMETERS, _HIGHER_LAYER],
-    reply=[_ANSWER, _HIGHER_LAYER],
+    request=[iso14443.pupi(), *iso14443.ATTRIB_PARAMETERS, _HIGHER_LAYER],
+    reply=[iso14443.ATTRIB_ANSWER, _HIGHER_LAYER],
     traits=[Trait.NEEDS_FIELD, Trait.SELECTS],
     unconfirmed=_TWO_CODES,
 )
@@ -106,6 +74,7 @@ COMMANDS: Final = in_section(
             # The manual does not say whether the card's CRC is left in, so the bytes stay as they are.
             reply=from_tag(),
             traits=[Trait.NEEDS_FIELD],
+            unconfirmed=CRC_UNCONFIRMED,
         ),
     ],
 )

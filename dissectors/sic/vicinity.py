@@ -4,12 +4,30 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, choose, known, peek, ref, request
+from dissectors.core.expressions import (
+    INDEX,
+    REMAINING,
+    Expr,
+    all_of,
+    any_of,
+    choose,
+    known,
+    peek,
+    ref,
+    request,
+)
 from dissectors.core.findings import WARNING, Finding
 from dissectors.core.layout import U8, Bits, Bytes, Computed, Flag, Layout, Repeat, Report, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
-from dissectors.sic.common import answers_by_slot, from_tag, speed, to_tag, to_tag_with_own_crc
+from dissectors.sic.common import (
+    CRC_UNCONFIRMED,
+    answers_by_slot,
+    from_tag,
+    speed,
+    to_tag,
+    to_tag_with_own_crc,
+)
 from dissectors.sic.statuses import TAG_ERROR
 from dissectors.standards import iso15693
 
@@ -51,14 +69,14 @@ ONE_TAG: Final[Layout] = [_MODE, *_NAMED_TAG]
 
 _MASK_LENGTH = U8("mask_length", unit="bits", valid=range(65))
 _MASK_BYTES = (ref("mask_length") + 7) // 8
+# Seven bytes that end in E0 are no short mask, but the rest of a reply's UID.
+_WHOLE_MASK = any_of(REMAINING.at_least(8), peek(6).equals(0xE0))
 _INVENTORY: Layout = [
     _INVENTORY_MODE,
-    When(ref("mode.afi").equals(1), [iso15693.AFI]),
+    When(ref("mode.afi").equals(1), [replace(iso15693.AFI, brief=True)]),
     When(peek(), [replace(_MASK_LENGTH, brief="mask of {}")], [_MASK_LENGTH]),
     # The manual lists eight bytes. Fewer are accepted, as long as they hold the mask.
-    Bytes(
-        "mask", choose(REMAINING.at_least(8), 8, choose(REMAINING.below(_MASK_BYTES), _MASK_BYTES, REMAINING))
-    ),
+    Bytes("mask", choose(_WHOLE_MASK, 8, choose(REMAINING.below(_MASK_BYTES), _MASK_BYTES, REMAINING))),
 ]
 _FOUND: Layout = [iso15693.DSFID, UID]
 _NEXT_SLOT: Layout = [When(all_of(peek().equals(0), peek(9).equals(0xE0)), [iso15693.REPLY_FLAGS, *_FOUND])]
@@ -224,7 +242,13 @@ COMMANDS: Final = [
         )
     ),
     _transparent(
-        tag_command(0xC1, "D_Transparent_Without_CRC", to_tag_with_own_crc(iso15693.AIR_REQUEST), from_tag())
+        tag_command(
+            0xC1,
+            "D_Transparent_Without_CRC",
+            to_tag_with_own_crc(iso15693.AIR_REQUEST),
+            from_tag(),
+            unconfirmed=CRC_UNCONFIRMED,
+        )
     ),
     _transparent(tag_command(0xC2, "Send_1_Pulse", (), from_tag(_NEXT_SLOT), traits=[Trait.INVENTORY])),
 ]

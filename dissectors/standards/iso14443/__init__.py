@@ -22,7 +22,14 @@ from dissectors.standards.iso14443.activation import (
     pupi,
     uid,
 )
-from dissectors.standards.iso14443.air import A_AIR_REPLY, A_AIR_REQUEST, B_AIR_REPLY, B_AIR_REQUEST
+from dissectors.standards.iso14443.air import (
+    A_AIR_REPLY,
+    A_AIR_REQUEST,
+    ATTRIB_ANSWER,
+    ATTRIB_PARAMETERS,
+    B_AIR_REPLY,
+    B_AIR_REQUEST,
+)
 from dissectors.standards.iso14443.blocks import BLOCK, PCB
 
 __all__ = [
@@ -35,6 +42,8 @@ __all__ = [
     "ATS_TB",
     "ATS_TC",
     "ATS_WITHOUT_LENGTH",
+    "ATTRIB_ANSWER",
+    "ATTRIB_PARAMETERS",
     "A_AIR_REPLY",
     "A_AIR_REQUEST",
     "BLOCK",

@@ -10,6 +10,7 @@ from dissectors.core.expressions import (
     any_of,
     choose,
     known,
+    not_,
     peek,
     request,
 )
@@ -35,6 +36,8 @@ _IS_BLOCK: Final = any_of(
     all_of((peek() & 0xE6).equals(0xA2), REMAINING.below(3)),
     all_of((peek() & 0xF7).is_in((0xC2, 0xF2)), REMAINING.below(4)),
 )
+# The second half of a Classic write is a bare block, and key A may begin like an I-block.
+_MAY_BE_TRAILER: Final = all_of(REMAINING.equals(16), mifare.SOUND_ACCESS_BITS)
 
 
 class _AirCommand(NamedTuple):
@@ -51,7 +54,7 @@ def _air_request(field: str, commands: Sequence[_AirCommand]) -> Layout:
         cases.setdefault(code, []).append(When(REMAINING.is_in(sizes), [command, *layout, _REST]))
     return [
         Switch(peek(), cases, default=()),
-        When(all_of(REMAINING, _IS_BLOCK), block_with(iso7816.apdu())),
+        When(all_of(REMAINING, _IS_BLOCK, not_(_MAY_BE_TRAILER)), block_with(iso7816.apdu())),
         _REST,
     ]
 
@@ -107,10 +110,13 @@ _SELECT_REPLY: Final = (
     choose(request("iso14443.a.valid_bits", 0).equals(0x70), REMAINING.equals(1), REMAINING.equals(5)),
     [When(REMAINING.equals(1), [SAK], _CASCADE_PART)],
 )
+_MEMORY: Final = [Bytes("mifare.data", brief="{}")]
 A_AIR_REPLY: Final = _air_reply(
     "iso14443.a.command",
     {
         0x26: _ATQA_REPLY,
+        0x30: (all_of(REMAINING.equals(16), not_(mifare.MAY_BE_READ_TRAILER)), _MEMORY),
+        0x3A: ((REMAINING % 4).equals(0), _MEMORY),
         0x52: _ATQA_REPLY,
         0x60: (REMAINING.equals(8), mifare.VERSION),
         0xE0: (peek().equals(REMAINING), ATS),
@@ -127,14 +133,13 @@ _REQB: Final = U8(
         Bits("slots", 0x07, values={code: str(1 << code) for code in range(5)}, other="reserved"),
     ],
 )
-_ATTRIB: Final[Layout] = [
-    pupi(),
+ATTRIB_PARAMETERS: Final[Layout] = [
     U8(
         "iso14443.b.framing",
         label="Framing (Param 1)",
         bits=[
-            Bits("minimum_tr0", 0xC0, label="Minimum TR0 code"),
-            Bits("minimum_tr1", 0x30, label="Minimum TR1 code"),
+            Bits("minimum_tr0", 0xC0, label="Minimum TR0", values={0: "default", 1: "48/fs", 2: "16/fs"}),
+            Bits("minimum_tr1", 0x30, label="Minimum TR1", values={0: "default", 1: "64/fs", 2: "16/fs"}),
             Flag("no_eof", 0x08, label="EOF not needed"),
             Flag("no_sof", 0x04, label="SOF not needed"),
         ],
@@ -148,15 +153,27 @@ _ATTRIB: Final[Layout] = [
             frame_size(0x0F),
         ],
     ),
-    U8("iso14443.b.protocol_type", label="Protocol type (Param 3)", hex=True),
-    U8("iso14443.b.cid", label="CID (Param 4)"),
+    U8(
+        "iso14443.b.protocol_type",
+        label="Protocol type (Param 3)",
+        bits=[
+            Bits("minimum_tr2", 0x06, label="Minimum TR2 code"),
+            Flag("iso14443_4", 0x01, label="Uses ISO 14443-4"),
+        ],
+    ),
+    U8("iso14443.b.cid", label="CID (Param 4)", bits=[Bits("number", 0x0F)]),
 ]
+ATTRIB_ANSWER: Final = U8(
+    "iso14443.b.attrib_answer",
+    label="Answer to ATTRIB",
+    bits=[Bits("buffer_length", 0xF0, label="Buffer length code (MBLI)"), Bits("cid", 0x0F, brief=True)],
+)
 
 B_AIR_REQUEST: Final = _air_request(
     "iso14443.b.command",
     [
         _AirCommand(0x05, "REQB or WUPB", [3], [AFI, _REQB]),
-        _AirCommand(0x1D, "ATTRIB", range(9, 64), _ATTRIB),
+        _AirCommand(0x1D, "ATTRIB", range(9, 64), [pupi(), *ATTRIB_PARAMETERS]),
         _AirCommand(0x50, "HLTB", [5], [pupi()]),
     ],
 )
@@ -164,15 +181,6 @@ B_AIR_REPLY: Final = _air_reply(
     "iso14443.b.command",
     {
         0x05: (all_of(peek().equals(0x50), REMAINING.at_least(12)), ATQB),
-        0x1D: (
-            REMAINING,
-            [
-                U8(
-                    "iso14443.b.attrib_answer",
-                    label="Answer to ATTRIB",
-                    bits=[Bits("buffer_length", 0xF0, label="Buffer length code (MBLI)"), Bits("cid", 0x0F)],
-                )
-            ],
-        ),
+        0x1D: (REMAINING, [ATTRIB_ANSWER]),
     },
 )

@@ -4,7 +4,7 @@ import pytest
 
 from dissectors import registry
 from dissectors.core.message import decode_reply
-from dissectors.core.roles import Trait
+from dissectors.core.roles import Role, Trait
 from tests.transcripts import all_transcripts, play
 
 RD220, ID20 = registry.load("rd220"), registry.load("id20")
@@ -48,6 +48,18 @@ def test_an_otp_mode_is_irreversible_only_when_it_locks_something():
         ID20, *(f"> 01 00 0D 3C 01 78563412006639E0 {mode}" for mode in ("00", "01"))
     )
     assert Trait.IRREVERSIBLE in locking.traits - harmless.traits
+
+
+@pytest.mark.parametrize("request_", ["> 01 00 01 22 02 5E", "> 01 00 01 24 02 5E"])
+def test_what_is_written_to_a_register_may_be_part_of_a_key(request_):
+    (message,) = messages(ID20, request_)
+    assert message.all_with(Role.OPAQUE) == [0x5E]
+    assert "5E" not in message.summary
+
+
+def test_personalisation_alters_a_data_block_but_no_block_for_a_key():
+    data, key = messages(RD220, *(f"> 01 00 0A 40 01 {block} {'5E' * 16}" for block in ("04 00", "00 90")))
+    assert Trait.ALTERS in data.traits - key.traits
 
 
 ENABLE = ("> 01 00 00 E6", "< 01 00 00 E6 01")

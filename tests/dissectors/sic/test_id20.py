@@ -79,7 +79,7 @@ TRANSCRIPTS = {
         < 01 00 0D 34 01 | Kill
         > 02 00 0D 35 01 78563412006639E0 1B 01020304 5EC35EC4 | Load Password (Login)
             | password_mode.compare_with=password 1; password_mode.allocation=password 1
-            ; random=01020304; password=5EC35EC4
+            ; random=01020304; password=5EC35EC4; ~with password 1
         < 02 00 0D 35 01 | Load Password (Login)
         > 03 00 0D 35 01 78563412006639E0 0D 0102030405060708 5EC35EC4 5EC55EC6 | Load Password (Login)
             | random=0102030405060708; password=5EC35EC4; second_password=5EC55EC6

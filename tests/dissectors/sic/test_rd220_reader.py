@@ -85,10 +85,13 @@ TRANSCRIPTS = {
         < 02 01 00 02 01 0D 10 E0 | Get_Last_Response | ~Inventory 1 slot, No Response
         < 02 01 00 02 01 0D 14 D0 12 | Get_Last_Response | !reader-error; ~ISO15693 Error (block is locked)
         < 02 01 00 02 01 0A A0 A1 05 | Get_Last_Response | !reader-error; ~(A_Authentication)
+        < 02 01 00 02 01 0A A0 E0 05 | Get_Last_Response | !reader-error; ~No Response (A_Authentication)
+        < 02 01 00 02 01 0A A0 E0 01 | Get_Last_Response | error_location=1
+        < 02 01 00 02 01 0D C0 D0 | Get_Last_Response | !reader-error; -iso15693.error_code
         < 02 01 00 02 01 0D 13 01 01 11 22 33 44 | Get_Last_Response
             | iso15693.block_security.locked=yes; data=11223344
         < 02 01 00 02 01 0B 13 01 | Get_Last_Response | last_command=B_Halt or B_ATTRIB
-        < 02 01 00 02 01 0B 13 01 12 | Get_Last_Response | attrib_answer.cid=2
+        < 02 01 00 02 01 0B 13 01 12 | Get_Last_Response | iso14443.b.attrib_answer.cid=2
         < 02 01 00 02 01 0E 01 01 AB | Get_Last_Response | payload=AB
     """,
     "continuous mode": """

@@ -22,8 +22,10 @@ TRANSCRIPTS = {
     """,
     "codes 12 to 14": """
         > 01 00 0B 12 A1A2A3A4 00 58 01 02 | B_ATTRIB
-            | uids=A1A2A3A4; param2.to_card=212 kbit/s; param2.frame_size=256 bytes; param4.cid=2
-        < 01 00 0B 12 01 32 90 00 | B_ATTRIB | attrib_answer.mbli=3; attrib_answer.cid=2; higher_layer=9000
+            | uids=A1A2A3A4; iso14443.b.rates.to_card=212 kbit/s; iso14443.b.rates.frame_size=256 bytes
+            ; iso14443.b.framing.minimum_tr0=default; iso14443.b.cid.number=2
+        < 01 00 0B 12 01 32 90 00 | B_ATTRIB | higher_layer=9000
+            ; iso14443.b.attrib_answer.buffer_length=3; iso14443.b.attrib_answer.cid=2
         > 02 00 0B 13 A1A2A3A4 | B_Halt | uids=A1A2A3A4
         < 02 00 0B 13 01 | B_Halt
         < 02 00 0B 13 B0 | B_Halt | status=ISO14443B Error; !reader-error
@@ -32,7 +34,7 @@ TRANSCRIPTS = {
     """,
     "codes 13 to 15": """
         > 01 00 0B 13 A1A2A3A4 00 08 01 00 F4 | B_ATTRIB | higher_layer=F4
-        < 01 00 0B 13 01 10 | B_ATTRIB | attrib_answer.mbli=1
+        < 01 00 0B 13 01 10 | B_ATTRIB | iso14443.b.attrib_answer.buffer_length=1
         > 02 00 0B 14 A1A2A3A4 | B_Halt | uids=A1A2A3A4
         < 02 00 0B 14 01 | B_Halt
         > 03 00 0B 15 | B_GUID

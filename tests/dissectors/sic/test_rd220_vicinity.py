@@ -7,6 +7,12 @@ from tests.transcripts import check
 PROTOCOL = "rd220"
 
 TRANSCRIPTS = {
+    "an inventory names the AFI that limits it": """
+        > 01 00 0D 10 01 91 00 | Inventory 1 slot | ~AFI 0x91
+    """,
+    "a reply does not pass for a request with a short mask": """
+        > 01 00 0D 10 01 00 20 E1 22 0C 00 01 04 E0 | Inventory 1 slot | !bad-length
+    """,
     "speed": """
         > 01 00 0D 00 | D_Config_Reader_15693
         < 01 00 0D 00 01 | D_Config_Reader_15693
