@@ -3,8 +3,22 @@
 from functools import cache
 from typing import Final
 
-from dissectors.core.expressions import peek
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Group, Int, Layout, U16be, U16le, U24be, U24le, When
+from dissectors.core.expressions import peek, ref
+from dissectors.core.layout import (
+    U8,
+    Bits,
+    Bytes,
+    Computed,
+    Flag,
+    Group,
+    Int,
+    Layout,
+    U16be,
+    U16le,
+    U24be,
+    U24le,
+    When,
+)
 from dissectors.core.roles import Role
 from dissectors.standards.manufacturers import manufacturer
 
@@ -25,6 +39,7 @@ COMMANDS: Final = {
     0x60: "Get Version",
     0x61: "Get ISO File IDs",
     0x64: "Get Key Version",
+    0x69: "Get Delegated Info",
     0x6A: "Get Application IDs",
     0x6C: "Get Value",
     0x6D: "Get DF Names",
@@ -39,6 +54,7 @@ COMMANDS: Final = {
     0xAB: "Read Records (ISO chaining)",
     0xAD: "Read Data (ISO chaining)",
     0xAF: "Additional Frame",
+    0xBA: "Update Record (ISO chaining)",
     0xBB: "Read Records",
     0xBD: "Read Data",
     0xC0: "Create Cyclic Record File",
@@ -46,16 +62,23 @@ COMMANDS: Final = {
     0xC4: "Change Key",
     0xC6: "Change Key EV2",
     0xC7: "Commit Transaction",
+    0xC8: "Commit Reader ID",
+    0xC9: "Create Delegated Application",
     0xCA: "Create Application",
     0xCB: "Create Backup Data File",
     0xCC: "Create Value File",
     0xCD: "Create Standard Data File",
+    0xCE: "Create Transaction MAC File",
     0xDA: "Delete Application",
+    0xDB: "Update Record",
     0xDC: "Debit",
     0xDF: "Delete File",
     0xEB: "Clear Record File",
+    0xF0: "Prepare Proximity Check",
+    0xF2: "Proximity Check",
     0xF5: "Get File Settings",
     0xFC: "Format PICC",
+    0xFD: "Verify Proximity Check",
 }
 
 STATUSES: Final = {
@@ -90,8 +113,31 @@ STORAGE_SIZES: Final = {
     for code in range(0x0A, 0x20)
 }
 
+# By the hardware's manufacturer, type and major version. The type's high bits only mark a smart card host.
+_PRODUCTS: Final = {
+    0x040100: "DESFire MF3ICD40",
+    0x040101: "DESFire EV1",
+    0x040112: "DESFire EV2",
+    0x040122: "DESFire EV2 XL",
+    0x040133: "DESFire EV3",
+    0x040142: "DESFire EV2",
+    0x040143: "DESFire EV3",
+    0x040211: "MIFARE Plus EV1",
+    0x040222: "MIFARE Plus EV2",
+    0x040830: "DESFire Light",
+}
+_PRODUCT: Final = Computed(
+    "desfire.version.product",
+    (ref("desfire.version.hardware.manufacturer") << 16)
+    + ((ref("desfire.version.hardware.type") & 0x0F) << 8)
+    + "desfire.version.hardware.major",
+    values=_PRODUCTS,
+    other="unknown chip",
+    brief="{}",
+)
 
-def _release(part: str, brief: str | None) -> Group:
+
+def _release(part: str, brief: str | None, product: Layout = ()) -> Group:
     name = f"desfire.version.{part}"
     return Group(
         name,
@@ -100,6 +146,7 @@ def _release(part: str, brief: str | None) -> Group:
             U8(f"{name}.type", hex=True),
             U8(f"{name}.subtype", hex=True),
             U8(f"{name}.major", label="Major version", hex=True),
+            *product,
             U8(f"{name}.minor", label="Minor version", hex=True),
             U8(f"{name}.storage_size", values=STORAGE_SIZES, other="unknown size", brief=brief),
             U8(f"{name}.protocol", values={0x05: "ISO 14443-2 and -3 or -4"}, other="other"),
@@ -108,7 +155,7 @@ def _release(part: str, brief: str | None) -> Group:
 
 
 VERSION: Final[Layout] = [
-    _release("hardware", brief="{}"),
+    _release("hardware", brief="{}", product=[_PRODUCT]),
     _release("software", brief=None),
     # A card that uses random IDs has zeros here.
     When(

@@ -1,19 +1,17 @@
-"""Vicinity tags: ISO/IEC 15693-3, with the chips' names from their makers' data sheets.
+"""Vicinity tags: ISO/IEC 15693-3.
 
 Covers the UID, flags, AFI, system information, error codes and the commands on air.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Final
 
-from dissectors.core.expressions import INDEX, REMAINING, Expr, choose, peek, ref, request
+from dissectors.core.expressions import INDEX, REMAINING, all_of, peek, ref, request
 from dissectors.core.layout import (
     U8,
     Bits,
     Bytes,
-    Computed,
     Flag,
     Layout,
     Mark,
@@ -26,49 +24,9 @@ from dissectors.core.layout import (
 )
 from dissectors.core.roles import Role, Trait
 from dissectors.standards import manufacturers
+from dissectors.standards.vicinity_chips import CHIPS, IRREVERSIBLE_NXP_COMMANDS, NXP, NXP_COMMANDS
 
 MANUFACTURERS: Final = manufacturers.MANUFACTURERS
-
-
-def _chip(code: Expr, names: Mapping[int, str]) -> Layout:
-    return [Computed("iso15693.uid.chip", code, values=names, other="unknown")]
-
-
-# Each maker codes the chip in its own way, in the first bits of the serial number.
-_CHIPS: Final = {
-    0x02: _chip(peek() & 0xFE, {0x24: "ST25DV04K", 0x26: "ST25DV16K or ST25DV64K"}),
-    0x04: _chip(
-        choose((peek(size=2) & 0xFF78).equals(0x0120), 0x0120, peek(size=2) & 0xFF18),
-        {
-            0x0100: "ICODE SLI",
-            0x0108: "ICODE SLIX2",
-            0x0110: "ICODE SLIX",
-            0x0118: "ICODE DNA or NTAG 5",
-            0x0120: "ICODE 3",
-            0x0200: "ICODE SLI-S",
-            0x0210: "ICODE SLIX-S",
-            0x0300: "ICODE SLI-L",
-            0x0310: "ICODE SLIX-L",
-        },
-    ),
-    0x05: _chip(
-        peek(),
-        {0x00: "my-d SRF55V10P", 0x10: "my-d SRF55V10S", 0x40: "my-d SRF55V02P", 0x50: "my-d SRF55V02S"},
-    ),
-    0x07: _chip(
-        peek() & 0xFE,
-        {
-            0x00: "Tag-it HF-I Plus inlay",
-            0x80: "Tag-it HF-I Plus chip",
-            0xC0: "Tag-it HF-I Standard",
-            0xC4: "Tag-it HF-I Pro",
-        },
-    ),
-    0x16: _chip(
-        peek() & 0x7C,
-        {0x04: "EM4034", 0x0C: "EM4035", 0x10: "EM4135", 0x1C: "EM4133", 0x24: "EM4233", 0x28: "EM4233 SLIC"},
-    ),
-}
 
 _UID_PARTS: Final[Layout] = [
     U8("iso15693.uid.allocation_class", hex=True),
@@ -76,7 +34,7 @@ _UID_PARTS: Final[Layout] = [
         ref("iso15693.uid.allocation_class").equals(0xE0),
         [
             manufacturers.manufacturer("iso15693.uid.manufacturer", brief="({})"),
-            Bytes("iso15693.uid.serial_number", inner=[Switch("iso15693.uid.manufacturer", _CHIPS, ())]),
+            Bytes("iso15693.uid.serial_number", inner=[Switch("iso15693.uid.manufacturer", CHIPS, ())]),
         ],
     ),
 ]
@@ -258,11 +216,16 @@ _INVENTORY: Final[Layout] = [
     U8("iso15693.mask_length", unit="bits"),
     Bytes("iso15693.mask"),
 ]
+_COMMAND: Final = U8("iso15693.command", values=COMMANDS, other="custom or unknown command", brief="{}")
 _CUSTOM: Final = ref("iso15693.command").is_in(range(0xA0, 0xE0))
 
 AIR_REQUEST: Final[Layout] = [
     REQUEST_FLAGS,
-    U8("iso15693.command", values=COMMANDS, other="custom or unknown command", brief="{}"),
+    When(
+        all_of(peek().is_in(NXP_COMMANDS), peek(1).equals(NXP)),
+        [When(peek().is_in(IRREVERSIBLE_NXP_COMMANDS), [_LOCKS]), replace(_COMMAND, values=NXP_COMMANDS)],
+        [_COMMAND],
+    ),
     Switch(
         "iso15693.command",
         {0x01: _INVENTORY} | {code: [_TARGET, *layout] for code, layout in _PARAMETERS.items()},

@@ -62,6 +62,17 @@ MANUFACTURERS: Final = {
     0x37: "Kovio",
     0x38: "HMT Microelectronic",
     0x39: "Silicon Craft",
+    0x3A: "Advanced Film Device",
+    0x3B: "Nitecrest",
+    0x3C: "Verayo",
+    0x3D: "HID Global",
+    0x3E: "Productivity Engineering",
+    0x3F: "Austriamicrosystems",
+    0x40: "Gemalto",
+    0x41: "Renesas Electronics",
+    0x42: "3Alogics",
+    0x43: "Top TroniQ",
+    0x44: "Gentag",
 }
 
 

@@ -12,6 +12,7 @@ from dissectors.core.expressions import (
     choose,
     expression,
     known,
+    not_,
     peek,
     ref,
 )
@@ -100,11 +101,17 @@ def _condition(group: int) -> Expr:
     return c1 * 4 + c2 * 2 + c3
 
 
+def _agreeing_nibbles(access: Expr) -> Expr:
+    """How many of C1, C2 and C3 stand in the three access bytes together with their inverse."""
+    c1, c2, c3 = (
+        ((access >> plain & 0xF) + (access >> inverted & 0xF)).equals(0xF)
+        for plain, inverted in ((12, 16), (0, 20), (4, 8))
+    )
+    return c1 + c2 + c3
+
+
 def _agree(access: Expr) -> Expr:
-    """Whether the three access bytes hold each bit together with its inverse."""
-    inverted = (access >> 16) * 16 + (access >> 8 & 0xF)
-    plain = (access & 0xF) * 256 + (access >> 12 & 0xF) * 16 + (access >> 4 & 0xF)
-    return (inverted + plain).equals(0xFFF)
+    return _agreeing_nibbles(access).equals(3)
 
 
 _PERMISSIONS: Final[Layout] = [
@@ -155,15 +162,18 @@ _WRITTEN_TRAILER: Final = _trailer(
     [When(ref("mifare.access.trailer").is_in(_FROZEN), [_IRREVERSIBLE])], [_IRREVERSIBLE]
 )
 _ACCESS_AHEAD: Final = peek(6, 3)
+SOUND_ACCESS_BITS: Final = _agree(_ACCESS_AHEAD)
 # A card never gives key A away, but sends filler. Hosts also read Ultralights with the Classic's command.
 _KEY_A_IS_FILLER: Final = peek(size=4).is_in((0, 0xFFFFFFFF))
-LOOKS_LIKE_TRAILER: Final = all_of(REMAINING.at_least(16), _KEY_A_IS_FILLER, _agree(_ACCESS_AHEAD))
+LOOKS_LIKE_TRAILER: Final = all_of(REMAINING.at_least(16), _KEY_A_IS_FILLER, SOUND_ACCESS_BITS)
+# An NTAG's empty last page reads like filler too, but its lock page, which ends in BD, comes next.
+_IS_READ_TRAILER: Final = any_of(
+    SOUND_ACCESS_BITS, all_of(_KEY_A_IS_FILLER, _ACCESS_AHEAD, peek(7).differs(0xBD))
+)
+# A card does not answer for a sector whose access bits contradict each other, so the rest is plain data.
+MAY_BE_READ_TRAILER: Final = any_of(_IS_READ_TRAILER, _agreeing_nibbles(_ACCESS_AHEAD).equals(2))
 _READ_TRAILER: Final[Layout] = [
-    When(
-        any_of(_agree(_ACCESS_AHEAD), all_of(_KEY_A_IS_FILLER, _ACCESS_AHEAD)),
-        _trailer(),
-        [_POSSIBLE_KEYS, Report(_NO_TRAILER)],
-    )
+    When(_IS_READ_TRAILER, _trailer(), [When(MAY_BE_READ_TRAILER, [_POSSIBLE_KEYS, Report(_NO_TRAILER)])])
 ]
 
 _IS_VALUE: Final = all_of(
@@ -188,6 +198,11 @@ _MANUFACTURER_BLOCK: Final[Layout] = [
     ),
     Bytes("mifare.manufacturer_data"),
 ]
+# An Ultralight has a check byte in the middle of its UID, and another after it.
+_IS_ULTRALIGHT_START: Final = all_of(
+    (peek(0) ^ peek(1) ^ peek(2) ^ peek(3)).equals(0x88),
+    (peek(4) ^ peek(5) ^ peek(6) ^ peek(7)).equals(peek(8)),
+)
 _DATA_BLOCK: Final[Layout] = [
     When(_IS_VALUE, _VALUE),
     # A reply that was paired with the wrong request must not give key B away.
@@ -195,11 +210,14 @@ _DATA_BLOCK: Final[Layout] = [
 ]
 
 
-def classic_block(block: Operand, *, reverse: bool = False, writing: bool = False) -> Bytes:
+def classic_block(
+    block: Operand, *, reverse: bool = False, writing: bool = False, comparing: bool = False
+) -> Bytes:
+    """A block as the card sends it, or as the host does for `writing` or for `comparing`."""
     content = When(
         is_trailer(block),
-        _WRITTEN_TRAILER if writing else _READ_TRAILER,
-        [When(block, _DATA_BLOCK, _MANUFACTURER_BLOCK)],
+        _WRITTEN_TRAILER if writing else _trailer() if comparing else _READ_TRAILER,
+        [When(block, _DATA_BLOCK, [When(not_(_IS_ULTRALIGHT_START), _MANUFACTURER_BLOCK)])],
     )
     inner = [When(known(block), [content], [_POSSIBLE_KEYS])]
     return Bytes("mifare.data", 16, role=Role.BLOCK_DATA, reverse=reverse, inner=inner)
@@ -221,25 +239,37 @@ _LOCK_PAGE: Final[Layout] = [
     ),
 ]
 _OTP: Final = Bytes("mifare.otp", 4, label="One-time programmable bits")
-# Where NTAG213, 215 and 216 keep password and acknowledge, and the Ultralight C its key.
-_PASSWORD_PAGES: Final = (0x2B, 0x2C, 0x2D, 0x2E, 0x2F, 0x85, 0x86, 0xE5, 0xE6)
-# The same for Ultralight EV1, NTAG210 and 212. On the commoner chips these pages are user memory.
-_SMALL_CHIPS_PASSWORD_PAGES: Final = (0x12, 0x13, 0x27, 0x28)
 _PASSWORD: Final = Bytes("mifare.password", label="Password or key on some chips", role=Role.SECRET)
-
 # A password reads as zeros, so only writes can show one.
 _READ_PAGES: Final[dict[int, Layout]] = {2: _LOCK_PAGE, 3: [_OTP]}
-_WRITTEN_PAGES: Final[dict[int, Layout]] = {
-    2: [*_LOCK_PAGE, When("mifare.lock", [_IRREVERSIBLE])],
-    3: [When(peek(size=4), [_IRREVERSIBLE]), _OTP],
-    **{number: [_PASSWORD] for number in _PASSWORD_PAGES},
-    **{number: [_POSSIBLE_KEYS] for number in _SMALL_CHIPS_PASSWORD_PAGES},
-}
+
+
+def _written_pages(last: Operand) -> dict[int, Layout]:
+    """What is a password on one chip is user memory on a larger one. A write ends within its chip."""
+
+    def hidden(secret: Bytes, end_of_chip: int, condition: Operand = 1) -> Layout:
+        return [When(all_of(expression(last).below(end_of_chip + 1), condition), [secret])]
+
+    pages: dict[int, Layout] = {
+        2: [*_LOCK_PAGE, When("mifare.lock", [_IRREVERSIBLE])],
+        3: [When(peek(size=4), [_IRREVERSIBLE]), _OTP],
+    }
+    # Ultralight EV1 in both sizes (also NTAG210 and 212), then NTAG213, 215 and 216.
+    for number in (0x12, 0x27, 0x2B, 0x85, 0xE5):
+        secret = _POSSIBLE_KEYS if number < 0x2B else _PASSWORD
+        # The NTAG I2C plus has the NTAG216's password pages, and more memory after them.
+        end = 0xFF if number == 0xE5 else number + 1
+        pages[number] = hidden(secret, end)
+        # The acknowledge has two bytes, and zeros fill its page.
+        pages[number + 1] = hidden(secret, end, peek(2, 2).equals(0))
+    # The Ultralight C's key.
+    return pages | dict.fromkeys(range(0x2C, 0x30), hidden(_PASSWORD, 0x2F))
 
 
 @cache
-def page(page: Operand, *, reverse: bool = False, writing: bool = False) -> Bytes:
-    content = Switch(page, _WRITTEN_PAGES if writing else _READ_PAGES, default=())
+def page(page: Operand, *, reverse: bool = False, writing: bool = False, last: Operand = 0) -> Bytes:
+    """`last` is the last page of a write that covers several."""
+    content = Switch(page, _written_pages(last) if writing else _READ_PAGES, default=())
     inner = [When(known(page), [content], [_POSSIBLE_KEYS] if writing else ())]
     return Bytes("mifare.data", 4, role=Role.BLOCK_DATA, reverse=reverse, inner=inner)
 
@@ -253,8 +283,9 @@ _PRODUCTS: Final = {
     0x0404010F: "NTAG213",
     0x04040111: "NTAG215",
     0x04040113: "NTAG216",
-    0x04040213: "NTAG I2C 1K",
-    0x04040215: "NTAG I2C 2K",
+    0x04040213: "NTAG I2C or I2C plus 1K",
+    0x04040215: "NTAG I2C or I2C plus 2K",
+    0x0404030F: "NTAG213 TT",
 }
 _PRODUCT: Final = (
     (ref("mifare.version.manufacturer") << 24)

@@ -16,13 +16,17 @@ def _pcb(*bits: Bits) -> Layout:
     return [U8("iso14443.block.pcb", bits=[*common, *bits])]
 
 
+def _supervisory(functions: dict[int, str]) -> Layout:
+    return _pcb(Bits("function", 0x30, values=functions, other="unknown", brief="({})"))
+
+
 _NUMBER: Final = Bits("number", 0x01, label="Block number")
 PCB: Final = Switch(
     peek() >> 6,
     {
         0: _pcb(Flag("chaining", 0x10, brief="(chained)"), Flag("nad", 0x04, label="NAD follows"), _NUMBER),
         2: _pcb(Bits("answer", 0x30, values={2: "ACK", 3: "NAK"}, other="unknown", brief="({})"), _NUMBER),
-        3: _pcb(Bits("function", 0x30, values={0: "DESELECT", 3: "WTX"}, other="unknown", brief="({})")),
+        3: [When(peek() & 0x02, _supervisory({0: "DESELECT", 3: "WTX"}), _supervisory({3: "PARAMETERS"}))],
     },
     default=[U8("iso14443.block.pcb", hex=True)],
 )

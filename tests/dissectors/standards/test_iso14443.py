@@ -39,6 +39,7 @@ def test_an_ats_may_be_its_length_alone():
         ("B2", "R-block (NAK)"),
         ("C2", "S-block (DESELECT)"),
         ("F2 01", "S-block (WTX)"),
+        ("F0 A0 00", "S-block (PARAMETERS)"),
     ],
 )
 def test_blocks(block, summary):
@@ -88,3 +89,21 @@ def test_type_b_on_air():
     assert reply["iso14443.b.pupi"] == "820DE174"
     assert reply.text("iso14443.b.protocol.frame_size") == "32 bytes"
     assert reply["iso14443.b.protocol.iso14443_4"] and reply["iso14443.b.options.cid"]
+
+
+def test_a_trailer_whose_key_begins_like_an_i_block_stays_hidden():
+    trailer = "0AA1A2A3A4A5FF078069B0B1B2B3B4B5"
+    assert Reading(iso14443.A_AIR_REQUEST, trailer).hidden == trailer
+
+
+@pytest.mark.parametrize(
+    ("asked", "data", "hidden"),
+    [
+        ("30 04", "0310D1010C55016578616D706C652E63", False),
+        ("3A 04 05", "0310D1010C550165", False),
+        ("30 07", "000000000000FF078069B0B1B2B3B4B5", True),
+    ],
+)
+def test_memory_read_on_air_is_hidden_only_if_it_may_hold_keys(asked, data, hidden):
+    reply = Reading(iso14443.A_AIR_REPLY, data, Reading(iso14443.A_AIR_REQUEST, asked))
+    assert reply.hidden == data * hidden

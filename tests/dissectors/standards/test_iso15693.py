@@ -22,6 +22,8 @@ def test_a_uid_is_the_same_in_either_byte_order():
         ("E0040108", "ICODE SLIX2"),
         ("E0040120", "ICODE 3"),
         ("E0040350", "ICODE SLIX-L"),
+        ("E0040208", "ICODE SLI-S"),
+        ("E016BC00", "EM4237"),
         ("E007C400", "Tag-it HF-I Pro"),
         ("E016A800", "EM4233 SLIC"),
     ],
@@ -70,3 +72,11 @@ def test_a_lock_is_irreversible_and_a_tag_error_is_named():
 
 def test_a_custom_command_may_hold_a_password():
     assert Reading(iso15693.AIR_REQUEST, f"22 B3 04 {UID_ON_AIR} 04 DE AD BE EF").hidden == "04DEADBEEF"
+
+
+def test_nxps_commands_have_their_names_only_with_nxps_code():
+    destroy = Reading(iso15693.AIR_REQUEST, f"22 B9 04 {UID_ON_AIR} DE AD BE EF")
+    assert destroy.summary.startswith("Destroy (NXP)")
+    assert (destroy.traits, destroy.hidden) == ({Trait.IRREVERSIBLE}, "DEADBEEF")
+    other = Reading(iso15693.AIR_REQUEST, f"22 B9 02 {UID_ON_AIR}")
+    assert other.summary.startswith("custom or unknown command") and not other.traits

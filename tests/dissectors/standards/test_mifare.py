@@ -56,10 +56,30 @@ def test_any_flipped_access_bit_is_a_contradiction(bit):
     assert reading.hidden == KEY_A + KEY_B
 
 
-def test_an_ultralight_read_like_a_classic_is_no_warning():
-    assert Reading(mifare.classic_block(3), "E1101200 0103A00C 340300FE 00000000").findings == [
-        ("bad-value", "note")
-    ]
+@pytest.mark.parametrize(
+    ("page", "data"),
+    [
+        (3, "E1101200 0103A00C 340300FE 00000000"),
+        (7, b"example.com/page".hex()),
+        (11, "00" * 16),
+        # The end of an NTAG213: an empty page, the lock page and the configuration.
+        (39, "00000000 000000BD 040000FF 00050000"),
+    ],
+)
+def test_ntag_pages_where_a_classic_has_a_trailer_are_plain_data(page, data):
+    reading = Reading(mifare.classic_block(page), data)
+    assert (reading.findings, reading.hidden) == ([], "")
+
+
+def test_an_ultralights_first_pages_are_no_manufacturer_block():
+    reading = Reading(mifare.classic_block(0), "0408C541 12A44081 77480000 E1101200")
+    assert reading.all("mifare.serial_number") == []
+
+
+def test_a_faulty_trailer_keeps_its_keys_hidden():
+    assert KEY_B in Reading(mifare.classic_block(3), f"{KEY_A} FF0781 69 {KEY_B}").hidden
+    compared = Reading(mifare.classic_block(3, comparing=True), f"{KEY_A} FFFFFF 69 {KEY_B}")
+    assert (compared.hidden, compared.traits) == (KEY_A + KEY_B, set())
     assert Reading(mifare.classic_block(3), f"000000000000 FF0781 69 {KEY_B}").findings == [
         ("bad-value", "warning")
     ]
@@ -97,6 +117,9 @@ def test_manufacturer_block():
         (3, "E1101200", True, False),
         (4, "DEADBEEF", False, False),
         (0x12, "DEADBEEF", False, True),
+        (0x13, "DEADBEEF", False, False),
+        (0x13, "DEAD0000", False, True),
+        (0x2C, "DEADBEEF", False, True),
         (0x2B, "DEADBEEF", False, True),
         (0xE5, "DEADBEEF", False, True),
         (request("page"), "DEADBEEF", False, True),
@@ -116,9 +139,12 @@ def test_desfire_version():
     releases = "04 01 01 01 00 18 05 04 01 01 01 04 18 05"
     assert (
         Reading(desfire.VERSION, f"{releases} 04112233445580 BA34CD5720 27 13").summary
-        == "4096 bytes, 04112233445580"
+        == "DESFire EV1, 4096 bytes, 04112233445580"
     )
-    assert Reading(desfire.VERSION, f"{releases} 00000000000000 BA34CD5720 27 13").summary == "4096 bytes"
+    assert (
+        Reading(desfire.VERSION, f"{releases} 00000000000000 BA34CD5720 27 13").summary
+        == "DESFire EV1, 4096 bytes"
+    )
 
 
 def test_desfire_settings():
@@ -132,3 +158,39 @@ def test_desfire_settings():
         reading.text(f"desfire.access_rights.{name}") for name in ("read", "write", "read_write", "change")
     ]
     assert rights == ["free", "key 1", "never", "key 0"]
+
+
+@pytest.mark.parametrize(
+    ("page", "last", "hidden"),
+    [(0x12, 0x13, True), (0x12, 0x14, False), (0x2B, 0x2C, True), (0x2C, 0x2F, True), (0x2C, 0x30, False)],
+)
+def test_a_write_that_runs_past_a_chips_end_holds_no_password_of_that_chip(page, last, hidden):
+    assert bool(Reading(mifare.page(page, writing=True, last=last), "DEADBEEF").hidden) is hidden
+
+
+# Each condition on all four blocks, from tables 7 and 8 of the MF1S50 data sheet.
+@pytest.mark.parametrize(
+    ("access", "data", "trailer"),
+    [
+        ("FF0F00", "read, write, increment and decrement with key A or B", "key A writes the keys and reads"),
+        ("FF00F0", "read and decrement with key A or B", "key A writes the keys and access bits"),
+        ("0F0F0F", "read with key A or B", "key A reads key B; keys and access bits frozen"),
+        ("0F00FF", "read and write with key B", "key B writes the keys and access bits"),
+        ("F0FF00", "read with key A or B, write with key B", "key B writes the keys; access bits frozen"),
+        ("F0F0F0", "read with key B", "key B writes the access bits; keys frozen"),
+        ("00FF0F", "read and decrement with key A or B, write and increment with key B", "keys and access"),
+        ("00F0FF", "no access", "keys and access bits frozen"),
+    ],
+)
+def test_every_access_condition(access, data, trailer):
+    reading = write_trailer(access, block=255)
+    assert reading.text("mifare.access.block_2") == data
+    assert reading.text("mifare.access.trailer").startswith(trailer)
+
+
+@pytest.mark.parametrize(
+    ("hardware", "product"),
+    [("0401011200", "DESFire EV2"), ("0401013300", "DESFire EV3"), ("0408013000", "DESFire Light")],
+)
+def test_desfire_generation(hardware, product):
+    assert Reading(desfire.VERSION, hardware + "1805" + "00" * 21).text("desfire.version.product") == product
