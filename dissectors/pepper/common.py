@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, Expr, choose, known, request
-from dissectors.core.layout import U8, Bytes, I32le
+from dissectors.core.expressions import REMAINING, Expr, choose, known, not_, request
+from dissectors.core.layout import U8, Bytes, Computed, I32le, When
 from dissectors.core.roles import Role, Trait
 
 KEY_SLOTS: Final = range(5)
@@ -18,6 +18,11 @@ PASSWORD: Final = Bytes("password", 4, role=Role.SECRET)
 # HALT switches the field off, and it stays off until the host looks for tags again.
 ON_TAG: Final = (Trait.NEEDS_FIELD,)
 PERMANENT: Final = (*ON_TAG, Trait.IRREVERSIBLE)
+
+
+def if_empty(name: str, phrase: str) -> When:
+    """Has the summary say that a list is empty."""
+    return When(not_(REMAINING), [Computed(name, 0, brief=phrase)])
 
 
 def blocks_requested(size: int) -> Expr:

@@ -1,18 +1,28 @@
 """MIFARE DESFire commands. Eccel Pepper C1 manual v1.3, 9.4."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, all_of, any_of, peek
-from dissectors.core.layout import U8, Bytes, I32le, Repeat, U16le, U24le, U32le, When
+from dissectors.core.expressions import REMAINING, all_of, any_of, not_, peek
+from dissectors.core.layout import U8, Bytes, I32le, Mark, Repeat, U16le, U24le, U32le, When
 from dissectors.core.protocol import Command
-from dissectors.pepper.common import AMOUNT, KEY_NUMBER, KEY_SLOTS, NO_YES, ON_TAG, PERMANENT, VALUE
+from dissectors.core.roles import Trait
+from dissectors.pepper.common import AMOUNT, KEY_NUMBER, KEY_SLOTS, NO_YES, ON_TAG, PERMANENT, VALUE, if_empty
 from dissectors.standards import desfire
 
 _command = partial(Command, traits=ON_TAG)
 
 _AID = desfire.aid()
-_KEY_SETTINGS = (desfire.KEY_SETTINGS, desfire.KEY_COUNT)
+_KEY_PHRASES = {"cipher": "{}", "keys": "key count {}"}
+_KEY_SETTINGS = (
+    replace(desfire.KEY_SETTINGS, brief=True),
+    replace(
+        desfire.KEY_COUNT,
+        bits=[replace(bits, brief=_KEY_PHRASES.get(bits.name)) for bits in desfire.KEY_COUNT.bits],
+    ),
+)
+_FREEZES = When(not_("desfire.key_settings.settings_changeable"), [Mark(Trait.IRREVERSIBLE)])
 _CARD_KEY = U8("card_key_number", label="Key number on the card", brief="card key {}")
 _FILE = U8("file_number", brief="file {}")
 _NEW_FILE = (_FILE, desfire.access_rights(lsb_first=True))
@@ -33,17 +43,23 @@ _ONE_BYTE_EACH = any_of(
 COMMANDS: Final = [
     _command(0x60, "MFDF_GET_VERSION", section="9.4.1", reply=desfire.VERSION),
     _command(0x61, "MFDF_SELECT_APP", section="9.4.2", request=[_AID]),
-    _command(0x62, "MFDF_LIST_APP_IDS", section="9.4.3", reply=[Repeat(None, [_AID])]),
+    _command(
+        0x62,
+        "MFDF_LIST_APP_IDS",
+        section="9.4.3",
+        reply=[if_empty("application_count", "no applications"), Repeat(None, [_AID])],
+    ),
     _command(
         0x63,
         "MFDF_LIST_FILE_IDS",
         section="9.4.4",
         reply=[
+            if_empty("file_count", "no files"),
             When(
                 _ONE_BYTE_EACH,
                 [Repeat(None, [_FILE])],
                 [Repeat(None, [Bytes("file_id", 3, brief="file {}")])],
-            )
+            ),
         ],
         unconfirmed="A file ID may have one byte or the manual's three, so the reply's bytes decide.",
     ),
@@ -64,7 +80,7 @@ COMMANDS: Final = [
         ],
     ),
     _command(0x6A, "MFDF_GET_KEY_SETTINGS", section="9.4.11", reply=_KEY_SETTINGS),
-    _command(0x6B, "MFDF_CHANGE_KEY_SETTINGS", section="9.4.12", request=_KEY_SETTINGS),
+    _command(0x6B, "MFDF_CHANGE_KEY_SETTINGS", section="9.4.12", request=[*_KEY_SETTINGS, _FREEZES]),
     _command(
         0x6C,
         "MFDF_CREATE_DATA_FILE",
@@ -107,7 +123,7 @@ COMMANDS: Final = [
         request=[
             *_NEW_FILE,
             U16le("record_size", unit="bytes", brief=True),
-            U16le("record_count", label="Number of records", brief="room for {}"),
+            U16le("record_count", label="Number of records", brief="room for {} records"),
             U8("cyclic", values={0: "linear", 1: "cyclic"}, brief="{}"),
         ],
     ),

@@ -1,5 +1,6 @@
 """Generic commands. Eccel Pepper C1 manual v1.3, 9.1."""
 
+from dataclasses import replace
 from typing import Final
 
 from dissectors.core.expressions import REMAINING, not_
@@ -115,7 +116,7 @@ COMMANDS: Final = [
             _SETTING,
             Switch("subcommand", {code: layout for code, (_, layout) in _NETWORK_SETTINGS.items()}),
         ],
-        reply=[_SETTING],
+        reply=[replace(_SETTING, brief="{} set")],
     ),
     Command(0x0A, "REBOOT", section="9.1.11", traits=[Trait.RESETS]),
     Command(0x0B, "GET_VERSION", section="9.1.12", reply=[Text("firmware_version", brief="{}")]),

@@ -5,10 +5,11 @@ from functools import partial
 from typing import Final
 
 from dissectors.core.expressions import INDEX, REMAINING, request
-from dissectors.core.layout import U8, Bytes, Computed, Flag, Repeat, When
+from dissectors.core.layout import U8, Bits, Bytes, Computed, Flag, Repeat, U32le, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
 from dissectors.pepper.common import COUNT, NO_YES, ON_TAG, PASSWORD, PERMANENT, blocks_requested
+from dissectors.pepper.statuses import INVENTORY_ERROR
 from dissectors.pepper.tag_report import VICINITY_UID
 from dissectors.standards import iso15693
 
@@ -22,7 +23,7 @@ _FOUND_TAG = (
 _FINDS = (Trait.INVENTORY, Trait.SELECTS, Trait.FIELD_ON)
 
 _BLOCK = U8("block", role=Role.BLOCK)
-_BLOCK_DATA = Bytes("data", 4, role=Role.BLOCK_DATA)
+BLOCK_DATA = Bytes("data", 4, role=Role.BLOCK_DATA)
 _STATUS_RANGE = (U8("block", role=Role.BLOCK, brief="from block {}"), COUNT)
 # In a run of statuses, the summary must say which block is the locked one.
 _BLOCK_SECURITY = (
@@ -40,6 +41,9 @@ _BLOCK_PROTECTION = U8(
         Flag("write_protected", 0x04),
         Flag("protection_locked", 0x08),
     ],
+)
+_PROTECTED_BLOCK = When(
+    "block_protection", [Computed("protected_block", request("block") + INDEX, brief="block {} protected")]
 )
 
 # 9.5.13 needs the AFI password, which the manual's list lacks. NXP gives it the code 10.
@@ -63,6 +67,47 @@ _PROTECTION = U8(
     ],
 )
 
+_LOCKS = U8(
+    "locks",
+    label="Locked for good",
+    bits=[Flag("afi", 0x01), Flag("eas", 0x02), Flag("dsfid", 0x04), Flag("page_protection", 0x08)],
+)
+_FEATURES = U32le(
+    "features",
+    bits=[
+        Flag("memory_password", 0x0001),
+        Flag("counter", 0x0002),
+        Flag("eas_id", 0x0004),
+        Flag("eas_password", 0x0008),
+        Flag("afi_password", 0x0010),
+        Flag("extended_inventory_read", 0x0020),
+        Flag("eas_inventory_read", 0x0040),
+        Flag("signature", 0x0100),
+        Flag("signature_password", 0x0200),
+        Flag("persistent_quiet", 0x0400),
+        Flag("privacy", 0x1000),
+        Flag("destroy", 0x2000),
+        Bits("other", 0xFFFFC880, hex=True),
+    ],
+)
+# The manual leaves these bytes to NXP. Seven of them are what an ICODE SLIX2 sends.
+_NXP_INFORMATION = Bytes(
+    "nxp_system_information",
+    label="NXP system information",
+    brief="{}",
+    inner=[
+        When(
+            REMAINING.equals(7),
+            [
+                U8("protection_pointer", label="First block of the high page"),
+                replace(_PROTECTION, brief=None),
+                _LOCKS,
+                _FEATURES,
+            ],
+        )
+    ],
+)
+
 _CONFIG_BLOCK = U8("config_block", label="Configuration block", brief=True)
 # The configuration memory also holds the tag's keys and passwords.
 _CONFIG_DATA = Bytes("config_data", 4, label="Configuration bytes", role=Role.OPAQUE)
@@ -74,25 +119,32 @@ COMMANDS: Final = [
         section="9.5.1",
         request=[iso15693.AFI],
         reply=_FOUND_TAG,
+        error=INVENTORY_ERROR,
         traits=_FINDS,
     ),
     _command(
-        0x91, "ICODE_INVENTORY_NEXT", section="9.5.2", request=[iso15693.AFI], reply=_FOUND_TAG, traits=_FINDS
+        0x91,
+        "ICODE_INVENTORY_NEXT",
+        section="9.5.2",
+        request=[iso15693.AFI],
+        reply=_FOUND_TAG,
+        error=INVENTORY_ERROR,
+        traits=_FINDS,
     ),
-    _command(0x92, "ICODE_STAY_QUIET", section="9.5.3"),
+    _command(0x92, "ICODE_STAY_QUIET", section="9.5.3", traits=[*ON_TAG, Trait.DESELECTS]),
     _command(
         0x93,
         "ICODE_READ_BLOCK",
         section="9.5.4",
         request=[_BLOCK, COUNT],
-        reply=[Repeat(blocks_requested(4), [_BLOCK_DATA])],
+        reply=[Repeat(blocks_requested(4), [BLOCK_DATA])],
         traits=[*ON_TAG, Trait.READS],
     ),
     _command(
         0x94,
         "ICODE_WRITE_BLOCK",
         section="9.5.5",
-        request=[_BLOCK, COUNT, Repeat("count", [_BLOCK_DATA])],
+        request=[_BLOCK, COUNT, Repeat("count", [BLOCK_DATA])],
         traits=[*ON_TAG, Trait.WRITES],
     ),
     _command(0x95, "ICODE_LOCK_BLOCK", section="9.5.6", request=[_BLOCK], traits=PERMANENT),
@@ -114,7 +166,7 @@ COMMANDS: Final = [
         0x9E,
         "ICODE_GET_NXP_SYSTEM_INFORMATION",
         section="9.5.15",
-        reply=[Bytes("nxp_system_information", label="NXP system information", brief="{}")],
+        reply=[_NXP_INFORMATION],
     ),
     _command(
         0x9F, "ICODE_GET_RANDOM_NUMBER", section="9.5.16", reply=[Bytes("random_number", 2, brief="{}")]
@@ -129,7 +181,7 @@ COMMANDS: Final = [
         "ICODE_GET_MULTIPLE_BPS",
         section="9.5.22",
         request=_STATUS_RANGE,
-        reply=[Repeat(blocks_requested(1), [_BLOCK_PROTECTION])],
+        reply=[Repeat(blocks_requested(1), [_BLOCK_PROTECTION, _PROTECTED_BLOCK])],
         unconfirmed="The manual does not explain the status bits. They are read as on the ICODE SLIX-S.",
     ),
     _command(

@@ -2,12 +2,15 @@
 
 from typing import Final
 
-from dissectors.core.layout import U8, Bytes, Layout
+from dissectors.core.layout import U8, Bytes, Layout, Repeat, U16le
 from dissectors.core.protocol import OPAQUE_DATA, Command
 from dissectors.core.roles import Role, Trait
-from dissectors.pepper.common import PERMANENT
+from dissectors.pepper.common import COUNT, ON_TAG, PERMANENT, blocks_requested
+from dissectors.pepper.icode import BLOCK_DATA
 
 _NAME_ONLY = "Only the purpose of this command is known, so its parameters are shown as bytes."
+_FROM_LIBRARY = "The layout is that of Eccel's Arduino library."
+_WIDE_RANGE = (U16le("block", role=Role.BLOCK), COUNT)
 
 
 def _named(code: int, name: str, *traits: Trait, data: Layout = OPAQUE_DATA) -> Command:
@@ -40,9 +43,26 @@ COMMANDS: Final = [
     _named(0xB0, "ICODE_EAS_ALARM"),
     _named(0xB1, "ICODE_PASSWORD_PROTECT_EAS", *PERMANENT),
     _named(0xB2, "ICODE_WRITE_EASID"),
-    _named(0xB3, "ICODE_EXTENDED_READ_BLOCK"),
-    _named(0xB4, "ICODE_EXTENDED_WRITE_BLOCK"),
+    Command(
+        0xB3,
+        "ICODE_EXTENDED_READ_BLOCK",
+        request=_WIDE_RANGE,
+        reply=[Repeat(blocks_requested(4), [BLOCK_DATA])],
+        traits=[*ON_TAG, Trait.READS],
+        unconfirmed=_FROM_LIBRARY,
+    ),
+    Command(
+        0xB4,
+        "ICODE_EXTENDED_WRITE_BLOCK",
+        request=[*_WIDE_RANGE, Repeat("count", [BLOCK_DATA])],
+        traits=[*ON_TAG, Trait.WRITES],
+        unconfirmed=_FROM_LIBRARY,
+    ),
     _named(0xBF, "ICODE_CUSTOM_CMD"),
+    _named(0xE0, "FOPEN"),
+    _named(0xE1, "FREAD"),
+    _named(0xE2, "FWRITE"),
+    _named(0xE3, "FCLOSE"),
     _named(0xF0, "OTA_BEGIN"),
     _named(0xF1, "OTA_FRAME"),
     _named(0xF2, "OTA_FINISH"),

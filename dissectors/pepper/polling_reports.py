@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from dissectors.core.findings import WARNING, Finding
+from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.layout import U8, Layout, Report, Text
 from dissectors.core.message import Message, Part, unframed_event
 from dissectors.core.protocol import Command, Protocol
@@ -25,10 +25,15 @@ _JSON_REPORT: Final = Command(0x03, "JSON report")
 _TEXT_REPORT: Final = Command(0x03, "Text report")
 
 _WHOLE = [Text("report")]
-_BROKEN_UID = [Report(Finding("bad-length", WARNING, "The report's UID has a wrong number of digits."))]
-# By the number of hex digits.
-_VICINITY_UIDS: dict[int, Layout] = {2 * VICINITY_UID_SIZE: [VICINITY_UID]}
-_UIDS: dict[int, Layout] = {**{2 * size: [TYPE_A_UID] for size in TYPE_A_UID_SIZES}, **_VICINITY_UIDS}
+_BROKEN_UID = [Report(Finding("bad-length", WARNING, "The report's UID does not suit its type of tag."))]
+_UID_START: Layout = [
+    Text("uid_start", label="Start of the UID", brief="UID begins {}"),
+    Report(Finding("bad-length", NOTE, "The report has no line end, so its UID may have been cut off.")),
+]
+_TYPE_A_UID: Layout = [TYPE_A_UID]
+_VICINITY_UID: Layout = [VICINITY_UID]
+_SHORTEST_UID: Final = 4
+_ULTRALIGHT_UID: Final = 7
 
 _TYPE_NAME = [Text("tag_type_name", label="Tag type", role=Role.TAG_TYPE, brief="{}")]
 _TEXTS: dict[str, Layout] = {
@@ -48,7 +53,7 @@ _NUMBERS: dict[str, Layout] = {
 }
 _BOOLEANS = {b"false": b"0", b"true": b"1"}
 
-LAYOUTS: Final = [_WHOLE, *_UIDS.values(), *_TEXTS.values(), *_NUMBERS.values()]
+LAYOUTS: Final = [_WHOLE, _UID_START, _TYPE_A_UID, _VICINITY_UID, *_TEXTS.values(), *_NUMBERS.values()]
 
 _STRING = rb'"(?:[^"\\\x00-\x1f]|\\[ -~]){0,2048}+"'
 _MEMBER = rb'"([\w-]{1,32})"\s*+:\s*+(%s|-?\d{1,20}(?:\.\d{1,20})?|true|false|null)' % _STRING
@@ -58,8 +63,13 @@ _TEXT = (
     rb"(?P<parameter>(?:SAK|DSFID): (?:0x)?[0-9A-Fa-f]{1,3}), "
     rb'UID: (?P<uid>[0-9A-Fa-f]{1,24}?)(?=[\r\n]|\0?(?:Card nr |\{\s*"|\Z))'
 )
+# Later firmware, as far as programs that read it show: "UID:54D4F82A; ...; ANTENNA: 1".
+_LINE = (
+    rb"UID: ?(?P<listed_uid>[0-9A-Fa-f]{1,24});"
+    rb"(?: ?(?:ANTENNA: ?(?P<antenna>\d)|[A-Z]{1,16}: ?\w{1,16}+);?){1,8}(?=[\r\n])"
+)
 # Compiled on first use, by the cache of `re`, because most captures have no bytes between frames.
-_REPORT = rb"(?:(?P<json>%s)|%s)[\r\n\0]{0,4}" % (_JSON, _TEXT)
+_REPORT = rb"(?:(?P<json>%s)|%s|%s)[\r\n\0]{0,4}" % (_JSON, _TEXT, _LINE)
 
 # Where each named value stands in a report.
 _Spans = dict[str, tuple[int, int]]
@@ -75,7 +85,10 @@ def find_reports(protocol: Protocol, data: bytes) -> Iterator[tuple[int, Message
         else:
             named = (name for name, value in match.groupdict().items() if value)
             event = _TEXT_REPORT
-            spans = {name: (match.start(name) - start, match.end(name) - start) for name in named}
+            spans = {
+                name.removeprefix("listed_"): (match.start(name) - start, match.end(name) - start)
+                for name in named
+            }
         yield start, unframed_event(protocol, raw, event, Part(_WHOLE, 0, len(raw)), *_parts(raw, spans))
 
 
@@ -92,16 +105,30 @@ def _names_a_tag(members: dict[str, bytes]) -> bool:
     return is_report and re.fullmatch(rb"[0-9A-Fa-f]+", members.get("uid", b"")) is not None
 
 
+def _uid_part(raw: bytes, spans: _Spans) -> Part:
+    start, end = spans["uid"]
+    if (end - start) % 2:
+        return Part(_BROKEN_UID)
+    uid = bytes.fromhex(raw[start:end].decode())
+    names = (raw[slice(*spans[name])] for name in ("string", "type-string", "parameter") if name in spans)
+    kind = b" ".join([*names, *(name.encode() for name in spans)]).lower()
+    if len(uid) == VICINITY_UID_SIZE and 0xE0 in (uid[0], uid[-1]):
+        return Part(_VICINITY_UID, start, end - start, uid)
+    sizes = (_ULTRALIGHT_UID,) if b"ultralight" in kind else TYPE_A_UID_SIZES
+    if len(uid) not in sizes or b"dsfid" in kind or b"icode" in kind:
+        return Part(_BROKEN_UID)
+    # Four bytes are also how a longer UID begins. The reader reports none of more than eight.
+    if len(uid) == _SHORTEST_UID and not raw[end:].strip(b"\0"):
+        return Part(_UID_START, start, end - start)
+    return Part(_TYPE_A_UID, start, end - start, uid)
+
+
 def _parts(raw: bytes, spans: _Spans) -> Iterator[Part]:
-    # A tag with a DSFID is an ISO 15693 tag, so a UID of any other size was cut short.
-    uids = _VICINITY_UIDS if b"dsfid" in raw.lower() else _UIDS
     for name, (start, end) in spans.items():
         text, place = raw[start:end], (start, end - start)
         number = _BOOLEANS.get(text, text)
-        if name == "uid" and len(text) in uids:
-            yield Part(uids[len(text)], *place, bytes.fromhex(text.decode()))
-        elif name == "uid":
-            yield Part(_BROKEN_UID)
+        if name == "uid":
+            yield _uid_part(raw, spans)
         elif name in _TEXTS and text:
             yield Part(_TEXTS[name], *place)
         elif name in _NUMBERS and number.isdigit() and int(number) <= 0xFF:

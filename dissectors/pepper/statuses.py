@@ -69,8 +69,11 @@ def _error_code(own: Mapping[int, str]) -> U8:
 
 
 _SILENT_TAG = When(ref("error_code").equals(0x01), [Mark(Trait.NO_TAG)])
+_LAYER = U8("error_layer", values={0x15: "ICODE", 0x19: "DESFire"}, other="general")
+# A tag never answers an inventory with an error, so 01 is the time-out in whichever layer.
+INVENTORY_ERROR: Final[Layout] = [_LAYER, _error_code({}), _SILENT_TAG]
 _ERROR: Final[Layout] = [
-    U8("error_layer", values={0x15: "ICODE", 0x19: "DESFire"}, other="general"),
+    _LAYER,
     Switch(
         "error_layer",
         {0x15: [_error_code(_ICODE_ERRORS)], 0x19: [_error_code(_DESFIRE_ERRORS), _SILENT_TAG]},

@@ -70,7 +70,7 @@ TYPE_A_UID: Final = When(
 # Where the reader names the chip, a summary needs no guess from the SAK.
 QUIET_SAK: Final = replace(iso14443.SAK, brief=False)
 
-TAG_REPORT: Final[Layout] = [
+_WHOLE_REPORT: Final[Layout] = [
     When(
         _IS_VICINITY,
         [_tag_type({0x10: "ICODE", **_ICODE_CHIPS}), iso15693.DSFID, VICINITY_UID],
@@ -87,3 +87,9 @@ TAG_REPORT: Final[Layout] = [
         ],
     )
 ]
+
+# Only the frame's length tells the UID's size, and the start of a long UID looks like a short one.
+_HEADER_AND_CRC: Final = 4
+_DECLARED_LENGTH = ref("length", otherwise=0)
+_IS_CUT_OFF = all_of(_DECLARED_LENGTH, _DECLARED_LENGTH.differs(REMAINING + _HEADER_AND_CRC))
+TAG_REPORT: Final[Layout] = [When(_IS_CUT_OFF, [Bytes("partial_tag_report")], _WHOLE_REPORT)]

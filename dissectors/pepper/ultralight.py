@@ -20,6 +20,7 @@ _PAGES = (
         brief="{}",
     ),
 )
+_WRITTEN_PAGE = mifare.page(ref("page") + INDEX, writing=True, last=ref("page") + "count" - 1)
 _COUNTER = U8("counter", valid=range(3), brief=True)
 
 COMMANDS: Final = [
@@ -35,7 +36,7 @@ COMMANDS: Final = [
         0x41,
         "MFU_WRITE_PAGE",
         section="9.3.2",
-        request=[*_PAGES, Repeat("count", [mifare.page(ref("page") + INDEX, writing=True)])],
+        request=[*_PAGES, Repeat("count", [_WRITTEN_PAGE])],
         traits=[*ON_TAG, Trait.WRITES],
     ),
     Command(0x42, "MFU_GET_VERSION", section="9.3.3", reply=mifare.VERSION, traits=ON_TAG),

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.transcripts import check
+from dissectors.core.roles import Trait
+from tests.transcripts import check, play
 
 PROTOCOL = "pepper"
 
@@ -40,6 +41,10 @@ TRANSCRIPTS = {
         > 66 03 04 00 | MFDF_AUTHENTICATE_AES | key_number=3; extra=00; !bad-length
         > 69 00 01 02 | MFDF_CHANGE_KEY | old_key_number=0; new_key_number=1; card_key_number=2
         < 00 69 | MFDF_CHANGE_KEY
+        > 62 | MFDF_LIST_APP_IDS
+        < 00 62 | MFDF_LIST_APP_IDS | ~no applications
+        > 6A | MFDF_GET_KEY_SETTINGS
+        < 00 6A 0F 83 | MFDF_GET_KEY_SETTINGS | ~key settings 0x0F, AES, key count 3
         > 6A | MFDF_GET_KEY_SETTINGS
         < 00 6A 01 02 | MFDF_GET_KEY_SETTINGS | desfire.key_settings=1; desfire.key_count=2
         > 6B 01 02 | MFDF_CHANGE_KEY_SETTINGS | desfire.key_settings=1; desfire.key_count=2
@@ -53,7 +58,7 @@ TRANSCRIPTS = {
         > 63 | MFDF_LIST_FILE_IDS
         < 00 63 00 01 1F | MFDF_LIST_FILE_IDS | file_number=0,1,31
         > 63 | MFDF_LIST_FILE_IDS
-        < 00 63 | MFDF_LIST_FILE_IDS | -file_number; -file_id
+        < 00 63 | MFDF_LIST_FILE_IDS | -file_number; -file_id; ~no files
     """,
     "data files": """
         > 6C 01 EE EE 40 00 00 01 | MFDF_CREATE_DATA_FILE
@@ -95,3 +100,9 @@ TRANSCRIPTS = {
 @pytest.mark.parametrize("title", TRANSCRIPTS)
 def test_transcript(title):
     check(PROTOCOL, TRANSCRIPTS[title])
+
+
+@pytest.mark.parametrize(("settings", "frozen"), [("0F", False), ("07", True)])
+def test_freezing_the_key_settings_is_irreversible(settings, frozen):
+    [request] = play(PROTOCOL, f"> 6B {settings} 81 | -")
+    assert (Trait.IRREVERSIBLE in request.traits) is frozen

@@ -95,6 +95,8 @@ TRANSCRIPTS = {
     """,
     "network settings": """
         > 09 00 01 | SET_NET_CFG | wifi_mode=client; ~Wi-Fi mode, client
+        < 00 09 00 | SET_NET_CFG | ~Wi-Fi mode set
+        > 09 00 01 | SET_NET_CFG
         < 00 09 00 | SET_NET_CFG | subcommand=Wi-Fi mode
         > 09 01 03 | SET_NET_CFG | wifi_authorization=WPA2 PSK
         < 00 09 01 | SET_NET_CFG

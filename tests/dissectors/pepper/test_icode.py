@@ -49,7 +49,8 @@ TRANSCRIPTS = {
         < 00 9D 30 01 02 03 04 05 06 07 08 09 0A 0B | ICODE_READ_EPC | epc=300102030405060708090A0B
         > 9E | ICODE_GET_NXP_SYSTEM_INFORMATION
         < 00 9E 00 00 00 7F 35 00 00 | ICODE_GET_NXP_SYSTEM_INFORMATION
-            | nxp_system_information=0000007F350000
+            | nxp_system_information=0000007F350000; locks.afi=0; features.destroy=1;
+            features.signature_password=0
         > A9 | ICODE_READ_SIGNATURE
         < 00 A9 0F 04 8F 7F 0A 01 24 16 | ICODE_READ_SIGNATURE | signature=0F048F7F0A012416
     """,
@@ -74,7 +75,8 @@ TRANSCRIPTS = {
         > A4 02 | ICODE_LOCK_PAGE_PROTECTION | protected_page=2
         < 00 A4 | ICODE_LOCK_PAGE_PROTECTION
         > A5 00 02 | ICODE_GET_MULTIPLE_BPS | block=0; count=2
-        < 00 A5 00 05 | ICODE_GET_MULTIPLE_BPS | block_protection=0,5; block_protection.write_protected=0,1
+        < 00 A5 00 05 | ICODE_GET_MULTIPLE_BPS | block_protection=0,5; block_protection.write_protected=0,1;
+            ~block 1 protected
     """,
     "privacy and destruction": """
         > A6 | ICODE_DESTROY | -xor_password

@@ -15,6 +15,10 @@ TRANSCRIPTS = {
         < 00 10 | BLUETOOTH_PIN
         > 12 68 35 54 71 38 7A | LOGIN | login_password=68355471387A
         < 00 12 | LOGIN
+        > B3 00 01 01 | ICODE_EXTENDED_READ_BLOCK | block=256; count=1
+        < 00 B3 35 3A 30 33 | ICODE_EXTENDED_READ_BLOCK | ~block 256, 35 3A 30 33
+        > B4 00 01 01 01 02 03 04 | ICODE_EXTENDED_WRITE_BLOCK | block=256; data=01020304
+        < 00 B4 | ICODE_EXTENDED_WRITE_BLOCK
     """,
     "by name": """
         > 0C | UART_PASSTHRU
@@ -34,9 +38,11 @@ TRANSCRIPTS = {
         > B0 | ICODE_EAS_ALARM
         > B1 | ICODE_PASSWORD_PROTECT_EAS
         > B2 01 02 | ICODE_WRITE_EASID
-        > B3 00 01 01 | ICODE_EXTENDED_READ_BLOCK
-        > B4 00 01 01 01 02 03 04 | ICODE_EXTENDED_WRITE_BLOCK
         > BF 02 2B | ICODE_CUSTOM_CMD
+        > E0 | FOPEN
+        > E1 | FREAD
+        > E2 | FWRITE
+        > E3 | FCLOSE
         > F0 | OTA_BEGIN
         > F1 E9 06 02 20 | OTA_FRAME
         > F2 | OTA_FINISH

@@ -5,10 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dissectors import registry
+from dissectors.core.message import decode_reply
 
 JSON = b'{"type":"uid","uid":"04610AC2633480","sak":32,"string":"MIFARE DESFire","known_tag":false}'
 TEXT = b"Card nr 0 - MIFARE Ultralight, SAK: 0, UID: 0408C512A44081"
 ICODE_TEXT = b"Card nr 1 - ICODE SLIX, brand: NXP Semiconductors, DSFID: 0, UID: 0ABA3F14500104E0"
+DESFIRE_TEXT = b"Card nr 0 - MIFARE DESFire, SAK: 32, UID: 0408C512A44081\r\n"
+LINE = b"UID:0408C512A44081; TYPE:1; ANTENNA: 3\r\n"
 
 
 def events(data):
@@ -23,6 +26,8 @@ def events(data):
         (JSON.replace(b",", b",\n\t").replace(b":", b":\t") + b"\r\n", "04610AC2633480"),
         (b'{"frame": "uid", "uid": "048f7f0a012416e0", "type-string": "unknown"}', "E01624010A7F8F04"),
         (b'{"uid":"74541265","device_name":"door {\\"2\\"}","sak":999,"known_tag":true}', "74541265"),
+        (b"Card nr 0 - MIFARE Classic 1k/Plus 2k, SAK: 8, UID: 94D064EB\r\n", "94D064EB"),
+        (LINE, "0408C512A44081"),
         (TEXT, "0408C512A44081"),
         (TEXT + b"\r\n", "0408C512A44081"),
         (ICODE_TEXT + b"\n", "E0040150143FBA0A"),
@@ -47,7 +52,9 @@ def test_reports_need_nothing_between_them():
     assert [event.raw for _, event in events(b"".join(reports))] == reports
 
 
-@pytest.mark.parametrize("report", [TEXT[:-1] + b"\r\n", ICODE_TEXT[:-2]])
+@pytest.mark.parametrize(
+    "report", [TEXT[:-1] + b"\r\n", TEXT[:-6] + b"\r\n", TEXT + b"00\r\n", ICODE_TEXT[:-2]]
+)
 def test_a_uid_with_digits_missing_is_not_a_uid(report):
     [(_, event)] = events(report)
     assert event.uids == []
@@ -85,3 +92,32 @@ def test_events_in_damaged_reports_are_the_bytes_at_their_offset(report, place, 
     for offset, event in events(data):
         assert data.startswith(event.raw, offset)
         assert event.summary.isprintable()
+
+
+@pytest.mark.parametrize("following", [b"", b"\0", b"Card nr 0", b'{"type"'])
+@pytest.mark.parametrize("report", [JSON, TEXT, ICODE_TEXT, DESFIRE_TEXT, LINE])
+def test_a_report_cut_anywhere_gives_its_whole_uid_or_none(report, following):
+    [(_, whole)] = events(report)
+    for size in range(len(report)):
+        assert all(event.uids in ([], whole.uids) for _, event in events(report[:size] + following))
+
+
+def test_four_bytes_without_a_line_end_are_shown_as_a_start():
+    [(_, event)] = events(DESFIRE_TEXT[:-8])
+    assert event.summary == "Text report: MIFARE DESFire, UID begins 0408C512"
+    assert [finding.severity for finding in event.findings] == ["note"]
+
+
+@pytest.mark.parametrize(
+    ("body", "uid"),
+    [
+        ("00 03 01 00 04 08 C5 12 A4 40 81", "0408C512A44081"),
+        ("FE 03 10 00 04 8F 7F 0A 01 24 16 E0", "E01624010A7F8F04"),
+    ],
+)
+def test_a_frame_cut_anywhere_gives_its_whole_uid_or_none(body, uid):
+    protocol = registry.load("pepper")
+    frame = protocol.framing.wrap(bytes.fromhex(body))
+    assert decode_reply(protocol, frame, None).uids == [uid]
+    for size in range(6, len(frame)):
+        assert decode_reply(protocol, frame[:size], None, "truncated").uids in ([], [uid])

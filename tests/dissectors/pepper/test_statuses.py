@@ -50,6 +50,7 @@ def test_transcript(title):
     ("exchange", "no_tag", "severities"),
     [
         ("> 90 00 | -\n< FF 90 02 01 | -", True, []),
+        ("> 91 00 | -\n< FF 91 15 01 | -", True, []),
         ("> 93 00 01 | -\n< FF 93 02 01 | -", True, ["note"]),
         # In the ICODE layer 01 is the tag's own answer: it does not support the command.
         ("> 93 00 01 | -\n< FF 93 15 01 | -", False, ["error"]),

@@ -11,6 +11,8 @@ TRANSCRIPTS = {
     "pages": """
         > 40 04 02 | MFU_READ_PAGE | page=4; count=2; ~page 4, 2 pages
         < 00 40 31 35 3A 33 35 3A 30 33 | MFU_READ_PAGE | ~page 4, 31 35 3A 33, 35 3A 30 33
+        > 41 11 04 61 62 63 64 65 66 67 68 69 6A 6B 6C 6D 6E 6F 70 | MFU_WRITE_PAGE | ~65 66 67 68
+        > 41 2B 01 C9 D8 E7 F6 | MFU_WRITE_PAGE | mifare.password=C9D8E7F6
         > 41 06 02 31 35 3A 33 35 3A 30 33 | MFU_WRITE_PAGE | page=6; ~31 35 3A 33, 35 3A 30 33
         < 00 41 | MFU_WRITE_PAGE
         > 41 06 02 31 35 3A 33 | MFU_WRITE_PAGE | !bad-length
