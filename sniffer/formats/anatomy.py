@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sniffer.formats.hexlog import LATEST_TIME
 from sniffer.formats.markers import first_marker
-from sniffer.formats.spellings import Run, runs_in, shows, unescape
+from sniffer.formats.spellings import Run, literal_bytes, runs_in, shows
 from sniffer.formats.stamps import MONTHS, STAMP, Clock
 
 # Times, directions and labels are looked for only this far from the bytes or the start of a line.
@@ -22,15 +22,16 @@ LOOKS_LIKE_DATA = re.compile(
     r"|(?:^|[<>]|\b[tr]x)\W{0,4}(?=[a-f]{0,20}\d)[0-9a-f]{7}\w*\W*$"
 )
 
-_LOOK_ALIKES = str.maketrans(
-    "：，；［］（）＞＜–—−‘’“”\u00a0\u202f\u3000\u200b\0\x1a", ":,;[]()><---''\"\"" + " " * 6
+# Full-width forms, and the dashes, quotes and spaces that word processors put in.
+_LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "\u2013\u2014\u2212\u2018\u2019\u201c\u201d\u00a0\u202f\u3000\u200b\0\x1a", "---''\"\"      "
 )
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,20}[A-Za-z]")
 # "#12:" in front of the bytes numbers a frame, and 16#FF is how PLCs spell a byte.
 _COMMENT = re.compile(
     r"(?<!\b16)#(?!\d+\b[^#]{0,40}[:<>] ?\w\w \w\w\b)|(?<!:)//|^(?:;|-- |rem )| ; [g-z]", re.I
 )
-_INLINE_COMMENT = re.compile(r"/\*.{0,200}?\*/")
+_COMMENT_OR_CAST = re.compile(r"/\*.{0,200}?\*/|\((?:byte|char|uint8_t)\)")
 _LITERAL_START = re.compile(r"""\bb['"]|['"](?=[^'"]{0,80}\\x[0-9a-fA-F]{2})""")
 _LITERAL = re.compile(r"""b?(['"])((?:\\.|(?!\1)[^\\])*+)\1[\s+]*""")
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
@@ -40,9 +41,10 @@ _DATE = (
 )
 _NOT_DATA = re.compile(
     rf"(?<![\w.-])(?:{_DATE}|\d+(?:\.\d+){{3}}(?::\d+)?)(?![\w-]|\.\w)"
-    r"|^(?:\d\d \d\d 20\d\d|20\d\d \d\d \d\d)$|(?<=~ )20\d\d\b(?=[:\]]|$)"
+    r"|^(?:\d\d \d\d 20\d\d|20\d\d \d\d \d\d)$|(?<=~ )20[0-3]\d\b(?=[:\]]|$| \w\w\b)"
+    r"|^\[?20\d\d[01]\d[0-3]\d[ T_-]?[0-2]\d[0-5]\d[0-5]\d(?:\.\d+)?\b(?=\W+\w)"
     r"|(?<![\w:])[0-5]?\d:[0-5]\d(?:\.\d+)?(?!:?\w)"
-    r"|\b(?:len|length|size|count|fd|pid)(?: ?[=:] ?| )(?:0x[0-9a-f]+|\d+)\b|(?<!\b16)#\d+\b"
+    r"|\b(?:len|length|size|count|pid|fd(?==))(?: ?[=:] ?| )(?:0x[0-9a-f]+|\d+)\b|(?<!\b16)#\d+\b"
     r"|(?<![\w.])\d+(?:\.\d+)? ?(?:bytes?|ms|us|µs|baud|bps|[mk]hz)\b"
     r"|(?<!\W\w\w[\])] )(?<!\W\w\w[\])])[\[(] *\d{1,6} *[\])](?!,? ?[\[(]\w\w[\])])(?=.)"
     r"|(?<=\b[tr]x)(?: ?\d+(?=: )|/\d+)",
@@ -87,17 +89,17 @@ class Parts(NamedTuple):
 class Anatomy:
     """Holds what the lines of one file have in common."""
 
-    def __init__(self, head: list[str]) -> None:
-        self._clock = Clock()
+    def __init__(self, head: list[str], clock: Clock) -> None:
+        self._clock = clock
         text = "\n".join(line[:LONGEST_PREFIX].partition("#")[0] for line in head[:200])
         # The Arduino serial monitor puts an arrow after every time, whoever sent the line.
         self._arrow_ends_stamp = not re.search(r"\d <-", text)
-        # Print(x, HEX) and spreadsheets drop leading zeros. Then no byte in the file has one.
+        # Print(x, HEX) and spreadsheets drop leading zeros. Then no number in the file has one.
         numbers = re.findall(r"\w+", " ".join(_UNPADDED.findall(STAMP.sub(CLEARED, text))))
         self._unpadded = (
             sum(len(number) == 1 for number in numbers) > 1
             and not all(number.isdecimal() for number in numbers)
-            and not any(len(number) == 2 and number[0] == "0" for number in numbers)
+            and not any(len(number) == 2 and number[0] == "0" and number.isdecimal() for number in numbers)
         )
 
     def parts(self, line: str) -> Parts:
@@ -108,7 +110,7 @@ class Anatomy:
         if literal and literal.start() < end and not _in_text_column(text, literal.start()):
             return Parts(*self._cleared(text[: literal.start()]), _literals(text, literal.start()))
 
-        text = _INLINE_COMMENT.sub(" ", _without_text_column(text)[:end])
+        text = _COMMENT_OR_CAST.sub(" ", _without_text_column(text)[:end])
         time, text = self._cleared(text)
         aside = _ASIDE.search(text, max(0, len(text) - LONGEST_PREFIX))
         if aside and LOOKS_LIKE_DATA.search(text, 0, aside.start()):
@@ -143,12 +145,13 @@ class Anatomy:
 
 def is_torn(parts: Parts, run: Run) -> bool:
     """Whether something beside the run looks like more of the same bytes."""
-    before = parts.prefix[-LONGEST_PREFIX:]
+    before = parts.prefix[-LONGEST_PREFIX:].removesuffix(f" {run.size} ")
     return bool(
         _BROKEN_BEFORE.search(before)
-        or _BROKEN_AFTER.match(parts.suffix)
+        or _BROKEN_AFTER.match(parts.suffix[:LONGEST_PREFIX])
         or any(_is_rival(other) for other in runs_in(parts.suffix))
         or any(_is_rival(other) for other in runs_in(before))
+        or (run.marked and run.size == 1 and any(other.marked for other in runs_in(before)))
     )
 
 
@@ -177,7 +180,7 @@ def _literals(text: str, position: int) -> bytes:
     data = bytearray()
     try:
         while literal := _LITERAL.match(text, position):
-            data += unescape(literal[2])
+            data += literal_bytes(literal[2])
             position = literal.end()
     except ValueError:
         raise Unreadable from None

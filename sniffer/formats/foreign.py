@@ -1,4 +1,15 @@
-"""Files that are plainly not captures, so that they are not decoded as raw bytes."""
+"""Files that are plainly not captures, so that they are not decoded as bytes."""
+
+import re
+
+from sniffer.capture import Capture
+from sniffer.errors import SnifferError
+
+_FEWEST_SENTENCES = 20
+_FRAME = (
+    r"(?i)(?:\b(?:0x)?[0-9a-f]{2}h?\b[ ,:-]{1,2}){4}[0-9a-fx]{2}|\b[0-9a-f]{10,}\b|\\x[0-9a-f]{2}"
+    r"|\b[tr]x\W+[0-9a-f]{2}\b"
+)
 
 _UNPACK = "Unpack it, and open the capture inside."
 _NOT_A_CAPTURE = "Open the log or capture itself."
@@ -46,3 +57,19 @@ def foreign_kind(head: bytes) -> str | None:
     if head.startswith(b"BM") and head[6:10] == bytes(4) and head[15:18] == bytes(3):
         return f"a BMP image, not a capture. {_NOT_A_CAPTURE}"
     return None
+
+
+def doubt_prose(head: list[str], capture: Capture) -> None:
+    """Refuses a manual or an essay, or warns of it: it has numbers enough that would pass for bytes."""
+    lines = [text[:400] for line in head if (text := line.partition("#")[0].strip())]
+    sentences = sum(sum(word.isalpha() and len(word) > 2 for word in line.split()) >= 5 for line in lines)
+    if sentences < max(_FEWEST_SENTENCES, len(lines) / 10):
+        return
+    frames = sum(bool(re.search(_FRAME, line)) for line in lines)
+    if not frames:
+        raise SnifferError(
+            f"{capture.name} is not recognised: it begins as prose, with no hex bytes. "
+            "If bytes come further down, use --input-format hex."
+        )
+    if frames * 10 < sentences:
+        capture.warnings.append(f"{capture.name} is mostly prose, so some of its numbers may pass for bytes.")

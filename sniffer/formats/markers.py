@@ -31,18 +31,18 @@ _TRANSFER = _words(
 _MESSAGE = _words(r"req|request|cmd|command|query", r"resp?|rsp|response|reply|answer")
 # "Read" also names commands, so it counts only where the bytes follow at once.
 _CALL = _words(
-    r"write|writing|written|wrote|wr|out|[wt](?=\s*[:>])",
+    r"write|writing|written|wrote|wr|out|[wts](?=\s*[:>])",
     r"read|reading|rd|got|in(?=\s*[^\w\s]|\s*$)|r(?=\s*[:<>])",
     r"(?:\W|\d|_|\b(?:data|bytes?|hex|raw|frame|packet|buffer|from|to|on|port|com\d+|dev|tty\w+)\b)*$",
 )
 _ANY = (_TRANSFER, _MESSAGE, _ARROW)
 # Brackets around a logger's field are not arrows.
-_FIELD = re.compile(r"<[\w .:/-]{1,40}>")
+_FIELD = re.compile(r"<([\w .:/-]{1,40})>|<(?=Buffer )")
 
 
 def direction_of(prefix: str) -> Direction | None:
     """The sender, by what stands in front of the bytes. The plainest statement wins."""
-    prefix = _FIELD.sub(lambda field: f"[{field[0][1:-1]}]", prefix)
+    prefix = _FIELD.sub(r"[\1]", prefix)
     routes = [route for route in _ROUTE.finditer(prefix) if route["left"] or route["right"]]
     if whole := [route for route in routes if route["left"] and route["right"]]:
         return _sender(whole[-1])
@@ -64,8 +64,8 @@ def first_marker(text: str) -> int | None:
 
 def trailing_direction(suffix: str) -> Direction | None:
     """For tables that put the direction in a column behind the bytes."""
-    word = suffix.strip(' \t,;"[]()')
-    return _last(_TRANSFER, word) if _TRANSFER.fullmatch(word) else None
+    word = suffix.strip(' \t,;|"[]()<>-')
+    return next((_last(words, word) for words in (_TRANSFER, _MESSAGE) if words.fullmatch(word)), None)
 
 
 def _last(pattern: re.Pattern[str], text: str) -> Direction | None:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 
-from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk
+from sniffer.capture import HOST, READER, UNKNOWN, Capture, Chunk, Direction
 from sniffer.errors import SnifferError, UsageError
 from sniffer.formats import hexlog, logs
-from sniffer.formats.foreign import foreign_kind
+from sniffer.formats.foreign import doubt_prose, foreign_kind
 from sniffer.formats.log import Log
 from sniffer.formats.merging import merge_sides
 from sniffer.formats.source import Source, open_source
@@ -47,11 +47,12 @@ def open_sides(
         raise UsageError("Name a file with --host, --reader or both.")
     if str(host) == str(reader) == "-":
         raise UsageError("Standard input can be only one of --host and --reader.")
+    paths: dict[Direction, Path | None] = {HOST: host, READER: reader}
     return merge_sides(
         {
-            direction: open_capture(path, input_format=input_format, stream=stream)
-            for direction, path in ((HOST, host), (READER, reader))
-            if path is not None
+            side: open_capture(path, input_format=input_format, stream=stream)
+            for side, path in paths.items()
+            if path
         }
     )
 
@@ -93,6 +94,8 @@ def _read(source: Source, capture: Capture, input_format: str | None, stream: st
             advice = (
                 "Check the file, or name its format with --input-format (raw takes the bytes as they are)."
             )
+            if name == "hex" and not input_format:
+                doubt_prose(head_lines, capture)
             _read_log(Log(lines, head_lines, capture, stream, source.live), name, advice)
             return
     capture.format = "raw"

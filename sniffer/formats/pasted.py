@@ -3,11 +3,13 @@
 import re
 from typing import NamedTuple
 
-from sniffer.capture import UNKNOWN, Direction
+from sniffer.capture import UNKNOWN, Chunk, Direction
 from sniffer.formats.anatomy import LONGEST_PREFIX, LOOKS_LIKE_DATA, Anatomy, Parts, Unreadable, is_torn
 from sniffer.formats.log import Log
 from sniffer.formats.markers import direction_of, trailing_direction
+from sniffer.formats.shapes import Shapes
 from sniffer.formats.spellings import Run
+from sniffer.formats.stamps import Clock
 
 # Prose is refused after this many lines without a byte, however long the file is.
 MOST_LINES_BEFORE_DATA = 50_000
@@ -22,10 +24,12 @@ _VALUE_LABEL = re.compile(r"(?i)\b(?:uid|id|key|crc|mac|number|version|atqa|sak|
 _DATE_LIKE = re.compile(r"(?:19|20)\d\d(?:[01]\d[0-3]\d(?:[ -]?\d{6})?)?|\d\d-\d\d-\d\d")
 # The end of a long frame that would, by itself, be a time or a date.
 _TAIL = re.compile(r"\s*\d\d([:-])\d\d(?:\1\d\d)?\s*", re.A)
-_HEX_WORDS = re.compile(
-    r"(?i)(?:(?:abed|accede|aced|babe|bade|bead|beaded|bedded|beef|beefed|cafe|cede|dead|deaf|decade|deed"
-    r"|deface|efface|facade|face|fade|feed)\b[\s,:-]*)+"
+_HEX_WORD = re.compile(
+    r"(?i)abed|accede|aced|babe|bade|bead|beaded|bedded|beef|beefed|cafe|cede|dead|deaf|decade|deed"
+    r"|deface|efface|facade|face|fade|feed"
 )
+# A direction and a few characters that were meant to be bytes.
+_STUMP = re.compile(r"(?i)\W*(?:[tr]x\W+)?(?=\w?\d)\w{1,3}(?: \w{1,2})*\W*")
 
 
 class Reading(NamedTuple):
@@ -43,7 +47,9 @@ class PastedHex:
 
     def __init__(self, log: Log) -> None:
         self._log = log
-        self._anatomy = Anatomy(log.head)
+        clock = Clock()
+        self._anatomy = Anatomy(log.head, clock)
+        self._shapes = Shapes(clock)
         self._has_directions = any(_DIRECTED_LINE.search(line[:LONGEST_PREFIX]) for line in log.head)
         self._last_run: Run | None = None
         self._last_run_line = 0
@@ -54,6 +60,10 @@ class PastedHex:
             raise self._log.refusal(
                 f"is not recognised: its first {MOST_LINES_BEFORE_DATA:,} lines hold no hex bytes. "
                 "Cut them off, or name the format with --input-format."
+            )
+        if (known := self._shapes.read(line)) and not (announced and known.direction == UNKNOWN):
+            return Reading(
+                time if announced and known.time is None else known.time, known.direction, known.data
             )
         above = Reading(time, direction, announces=announced)
         try:
@@ -76,6 +86,9 @@ class PastedHex:
 
         self._last_run, self._last_run_line = parts.run, self._log.number
         bare = direction is None and parts.time is None and not _WORD.search(parts.prefix)
+        if direction or (parts.time is not None and not above.announces):
+            chunk = Chunk(parts.time, direction or UNKNOWN, parts.data)
+            self._shapes.learn(line, parts.run and parts.run.text, chunk)
         if above.announces or bare:
             time = above.time if parts.time is None else parts.time
             return Reading(time, direction or above.direction, parts.data)
@@ -98,6 +111,8 @@ class PastedHex:
         remark = _WORD.search(parts.suffix)
         introduced = _INTRODUCTION.search(parts.prefix[-20:])
         decimal = not run.marked and "".join(run.groups).isdecimal()
+        if decimal and parts.prefix.endswith("+"):  # A telephone number.
+            return False
         is_value = _VALUE_LABEL.search(parts.prefix[-40:])
         if direction and not is_value:
             if run.size >= SHORTEST_FRAME or (introduced and not remark):
@@ -114,11 +129,11 @@ class PastedHex:
 
     def _may_be_text(self, run: Run, direction: Direction | None) -> bool:
         """Whether the run is a word or a date."""
-        if any(_HEX_WORDS.fullmatch(group) and group.islower() for group in run.groups[-1:]) and (
-            len(run.groups) > 2 and all(len(group) == 2 for group in run.groups[:-1])
-        ):
+        words = [group for group in run.groups if _HEX_WORD.fullmatch(group)]
+        others = [group for group in run.groups if group not in words]
+        if words and len(others) > 1 and all(len(group) == 2 for group in others):
             raise Unreadable
-        if run.text in ("Be", "Ad") or _HEX_WORDS.fullmatch(run.text):
+        if (words and all(len(group) == 2 for group in others)) or run.text in ("Be", "Ad"):
             if self._continues(""):
                 raise Unreadable
             return True
@@ -133,11 +148,7 @@ def _heading(text: str, time: float | None, above: Reading) -> Reading:
     text = text[:LONGEST_PREFIX]
     words = len(_WORD.findall(text))
     direction = direction_of(text)
-    if (
-        direction
-        and re.fullmatch(r"\W*(?:[tr]x\W+)?[0-9a-f]\w{0,2}(?: \w{1,2})*\W*", text, re.I)
-        and not words > 1
-    ):
+    if direction and _STUMP.fullmatch(text):
         raise Unreadable
     if direction and (words <= 2 or text.rstrip().endswith(":")):
         return Reading(above.time if time is None and above.announces else time, direction, announces=True)

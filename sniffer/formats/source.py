@@ -37,9 +37,9 @@ class Source(io.RawIOBase):
         self.name = name
         self.paused = paused
         self.progress: Callable[[], float] | None = None
+        self.taken = 0
         if size:
             self.progress = lambda: min(1.0, self.taken / size)
-        self.taken = 0
         self.live = False
         self._read = read
         self._release = release

@@ -23,6 +23,7 @@ _RUN = re.compile(
 _SPACED_CELL = re.compile(r"(?:\d+ ?[,;:-] ?){0,2}(?P<plain>\w\w(?: \w\w\b){3,}+)(?:[,;]\d+)*+")
 _DECORATION = re.compile(r"\\x|0x|&h|16#|[^0-9a-f]", re.I)
 _SEPARATOR = re.compile(r"[\s,;|:-]+")
+_HEXLIFIED = re.compile(f"(?:{_PAIR}){{4,}}+")
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|([0-3][0-7]{2}|[0-7]{1,2})|(.))", re.S)
 _ESCAPED = dict(zip(b"abtnvfr\\'\"", b"\a\b\t\n\v\f\r\\'\"", strict=True))
 
@@ -73,6 +74,11 @@ def unescape(text: str) -> bytes:
         return bytes([_ESCAPED[letter[0]]])
 
     return _ESCAPE.sub(byte, text.encode("ascii"))
+
+
+def literal_bytes(text: str) -> bytes:
+    """As `unescape`, but knows the b'05ff0100' that `binascii.hexlify` prints."""
+    return bytes.fromhex(text) if _HEXLIFIED.fullmatch(text) else unescape(text)
 
 
 def shows(column: str, data: bytes) -> bool:

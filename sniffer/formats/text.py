@@ -43,7 +43,11 @@ def lines_of(blocks: Iterable[bytes], encoding: str | None, name: str) -> Iterat
     """Lines without their ends. `encoding` is None for all encodings that extend ASCII."""
     if encoding:
         blocks = (text.encode() for text in codecs.iterdecode(blocks, encoding, "replace"))
-    return chain.from_iterable(_decode(block).split("\n") for block in _whole_lines(blocks, name))
+    return chain.from_iterable(
+        # Mail and web pages keep columns in line with no-break spaces.
+        _decode(block).replace("\xa0", " ").split("\n")
+        for block in _whole_lines(blocks, name)
+    )
 
 
 def _whole_lines(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:

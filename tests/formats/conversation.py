@@ -4,8 +4,8 @@ from itertools import groupby
 
 from sniffer.formats.opening import open_capture
 
-# RR3036 frames from its manual's rules. The long reply spans several rows of a dump, passes the 32 bytes
-# at which strace cuts, and holds a line feed, quotes and text that looks like hex.
+# Three RR3036 frames and a damaged one. That spans several rows of a dump, passes the 32 bytes at which
+# strace cuts, and holds a line feed, quotes and text that looks like hex.
 TALK = [
     ("host", bytes.fromhex("05 FF 01 00 5D B2")),
     ("reader", bytes.fromhex("04 00 0E 2C B3")),
@@ -70,7 +70,7 @@ LOGS = {
         lambda n, ms, host, data: f"2026-01-15 10:15:00,{ms} DEBUG rfid: {'TX' if host else 'RX'} {data!r}\n"
     ),
     "hex/xcom": each(
-        lambda n, ms, host, data: f"[2026-01-15 10:15:00.{ms}]\n{'TX' if host else 'RX'}：{data.hex()}\n"
+        lambda n, ms, host, data: f"[2026-01-15 10:15:00.{ms}]\n{'TX' if host else 'RX'}\uff1a{data.hex()}\n"
     ),
     "socat": each(
         lambda n, ms, host, data: (
@@ -158,7 +158,8 @@ LOGS = {
     ),
     "uartassist": each(
         lambda n, ms, host, data: (
-            f"[2026-01-15 10:15:00.{ms}]# {'SEND' if host else 'RECV'} HEX/{len(data)} >>>\n{pairs(data)} \n\n"
+            f"[2026-01-15 10:15:00.{ms}]# {'SEND' if host else 'RECV'} HEX/{len(data)} >>>\n"
+            f"{pairs(data)} \n\n"
         )
     ),
     "saleae/search": each_byte(
@@ -190,5 +191,6 @@ LOGS = {
 UNTIMED = ("interceptty", "portmon", "eltima", "sigrok")
 DUMPS = {
     "xxd": "00000000: 05ff 0100 5db2 0400 0e2c b3              ....]....,.\n",
-    "hexdump": "00000000  05 ff 01 00 5d b2 04 00  0e 2c b3 00 00 00 00 00  |....]....,......|\n*\n00000040\n",
+    "hexdump": "00000000  05 ff 01 00 5d b2 04 00  0e 2c b3 00 00 00 00 00  |....]....,......|\n"
+    "*\n00000040\n",
 }

@@ -1,5 +1,6 @@
 import pytest
 
+import sniffer
 from sniffer.errors import SnifferError
 from sniffer.formats.opening import open_capture
 from tests.formats.conversation import LOGS, STEP, TALK, UNTIMED, opened, turns
@@ -37,6 +38,17 @@ def test_western_encodings(tmp_path, content):
     assert turns(opened(tmp_path, content)[1]) == TALK
 
 
+@pytest.mark.parametrize("name", LOGS)
+def test_every_format_decodes_to_the_same_frames(tmp_path, name):
+    (tmp_path / "log").write_text(LOGS[name], encoding="utf-8")
+    assert [(record.direction, record.raw) for record in sniffer.read(tmp_path / "log")] == TALK
+
+
+def test_the_host_is_worked_out_when_socat_had_the_reader_first(tmp_path):
+    (tmp_path / "log").write_text(LOGS["socat"].translate(str.maketrans("<>", "><")))
+    assert [(record.direction, record.raw) for record in sniffer.read(tmp_path / "log")] == TALK
+
+
 def test_sides_are_left_open_where_the_log_does_not_name_them(tmp_path):
     open_sides = {name for name in LOGS if not opened(tmp_path, LOGS[name])[0].sides_known}
     assert open_sides == {
@@ -58,7 +70,7 @@ def test_portmon_cut_bytes_are_a_gap_and_settings_are_kept(tmp_path):
     capture, chunks = opened(
         tmp_path,
         "0\t0.00000838\thost.exe\tIOCTL_SERIAL_SET_BAUD_RATE\tSerial0\tSUCCESS\tRate: 38400\t\n"
-        "1\t0.00000838\thost.exe\tIOCTL_SERIAL_SET_LINE_CONTROL\tSerial0\tSUCCESS\tStopBits: 1 Parity: EVEN\t\n"
+        "1\t0.00000838\thost.exe\tIOCTL_SERIAL_SET_LINE_CONTROL\tSerial0\tSUCCESS\tParity: EVEN\t\n"
         "2\t0.01990000\thost.exe\tIRP_MJ_READ\tSerial0\tSUCCESS\tLength 90: 04 00 0E \t\n",
     )
     assert str(capture.line) == "38400 8E1"
@@ -87,6 +99,12 @@ def test_logs_that_lost_their_bytes_are_refused(tmp_path, content, cause):
         opened(tmp_path, content)
 
 
+@pytest.mark.parametrize("separator", [";", ",", '","'])
+def test_portmon_saved_by_a_spreadsheet(tmp_path, separator):
+    capture, chunks = opened(tmp_path, LOGS["portmon/window"].replace("\t", separator))
+    assert (turns(chunks), capture.warnings) == (TALK, [])
+
+
 def test_a_damaged_row_is_counted_and_leaves_a_gap(tmp_path):
     capture, chunks = opened(tmp_path, LOGS["socat"].replace("04 00 0e", "04 0g 0e"))
     assert "line 4" in capture.warnings[0]
@@ -108,6 +126,12 @@ def test_saleae_saved_by_a_german_spreadsheet(tmp_path):
     content = "sep=;\n" + LOGS["saleae/table"].replace(",", ";").replace(".", ",").replace('"', "")
     capture, chunks = opened(tmp_path, content)
     assert (turns(chunks), chunks[1].time, capture.clock_error) == (TALK, 0.10026, pytest.approx(1e-5))
+
+
+def test_saleae_with_a_title_spaces_and_columns_in_another_order(tmp_path):
+    rows = (", ".join(reversed(row.split(","))) + " \n" for row in LOGS["saleae/table"].splitlines())
+    capture, chunks = opened(tmp_path, "Door 2\n\n" + "".join(rows) + ",,,,\n")
+    assert (turns(chunks), capture.warnings) == (TALK, [])
 
 
 def test_saleae_errors_are_told_and_their_bytes_kept(tmp_path):

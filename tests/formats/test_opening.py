@@ -45,6 +45,15 @@ def test_real_prose_is_refused(shared):
         open_capture(shared / "samples" / "LICENSE.zigbee4java.txt")
 
 
+def test_a_manual_is_refused_or_doubted(shared):
+    for manual in (shared / "manuals").iterdir():
+        try:
+            told = open_capture(manual).warnings[0]
+        except SnifferError as error:
+            told = str(error)
+        assert "prose" in told
+
+
 @pytest.mark.parametrize(
     "data",
     [ALL_BYTES, TALK[1][1], bytes(50), b"\xff\xfe" + b"\xf8\x80" * 9, random.Random(1).randbytes(200_000)],
@@ -80,7 +89,7 @@ def test_files_are_streamed(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="needs select on a pipe")
 def test_a_live_pipe_is_decoded_before_it_ends(monkeypatch):
     reading, writing = os.pipe()
-    with open(reading) as stdin, open(writing, "wb", buffering=0) as pipe:
+    with os.fdopen(reading) as stdin, os.fdopen(writing, "wb", buffering=0) as pipe:
         monkeypatch.setattr(sys, "stdin", stdin)
         pipe.write(LOGS["socat"].encode())
         chunks = open_capture("-").chunks

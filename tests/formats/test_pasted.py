@@ -1,7 +1,7 @@
 from datetime import datetime
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sniffer.capture import Chunk, Gap
@@ -41,6 +41,9 @@ SPELLINGS = [
     r"b'\x05\xff\x01\x00]\xb2'",
     r"bytearray(b'\x05\xff\x01\x00]\xb2')",
     "05h FFh 01h 00h 5Dh 0B2H",
+    "b'05ff01005db2'",
+    "<Buffer 05 ff 01 00 5d b2>",
+    "{(byte)0x05, (byte)0xFF, 0x01, 0x00, 0x5D, (byte)0xB2}",
     "$05 $FF $01 $00 $5D $B2",
     f"[{HEX}]",
     f"({HEX})",
@@ -109,7 +112,7 @@ def test_spellings(text, prefix, side):
         ("12345678 TX ", "12345699 RX "),
         ("0,1;TX;", "0,12;RX;"),
         ("1,0.1,TX,", "2,0.12,RX,"),
-        ("发送：", "接收："),
+        ("发送\uff1a", "接收\uff1a"),
         ("Dec 15 10:15:00 pi app[1234]: TX ", "Dec 15 10:15:00 pi app[1234]: RX "),
         ("01-15 10:15:00.100 1234 5678 D reader: send ", "01-15 10:15:00.120 1234 5678 D reader: recv "),
         ("\x1b[32mI (1234) rfid: TX \x1b[0m", "DEBUG:serial_write:RX "),
@@ -143,6 +146,8 @@ LOCAL = datetime(2026, 1, 15, 22, 15).timestamp()
         ("1/15/2026 10:15:00 PM ", LOCAL),
         ("2026-01-15T10:15:00.5Z ", 1768472100.5),
         ("2026-01-15T11:15:00+01:00 ", 1768472100),
+        ("Thu Jan 15 10:15:00 2026 ", 36900),
+        ("20260115 101500 ", None),
         ("10:15 ", None),
         ("2026-01-15 ", None),
         ("15-01-2026 ", None),
@@ -175,7 +180,13 @@ def test_midnight(text):
         *("15.01.2026", "15-01-26", "15 Dec 2026", "Feb 10, 2026", "10:15", "Date: 15/01/2026 10:15:00"),
         *("Read 10 blocks", "Sent: Monday, 12 January 2026 10:15", "It should be 16 or 32 bytes", "-----"),
         *("Reader on COM3 at 38400 baud, 13.56 MHz", "RX timeout after 1000 ms", "Connected to 10.10.10.10"),
-        *("> On 15 Jan 2026, at 10:15, Ada wrote:", "Test 12", "Time,Direction,Data", "error 0x80"),
+        *(
+            "> On 15 Jan 2026, at 10:15, Ada wrote:",
+            "Test 12",
+            "face cafe 12",
+            "Time,Direction,Data",
+            "error 0x80",
+        ),
     ],
 )
 def test_titles_are_not_data(title):
@@ -189,6 +200,7 @@ def test_titles_are_not_data(title):
         *("> 05 FF 0G 00 5D B2", "> O5 FF 01 00 5D B2", "> 05 FF 01 00 5D B", "> 05 FF 1 00 5D B2"),
         *("> 05FF01005DB", "TX: 05 FF 01 ... 5D B2", "05 FF 01 ?? 5D B2", "> 05 FF 01 00 5DB", "> 5"),
         *("TX: [5, 255, 1, 0, 93, 178]", r"TX b'\x05\xf'", f"TX: {HEX} RX: {REPLY}", f"{HEX} face"),
+        "+49 30 12 34 56",
         "UID: E0 04 01 08 09 B9 CB 12",
     ],
 )
@@ -196,6 +208,49 @@ def test_doubtful_lines_are_counted_and_not_guessed(line):
     chunks, [warning] = read(f"> {HEX}\n{line}\n{line}\n< {REPLY}")
     assert turns(chunks) == TALK[:2]
     assert warning.startswith("2 lines") and "line 2" in warning
+
+
+@pytest.mark.parametrize(
+    "form", ["{0:.3f} TX {1}", "10:15:{0:06.3f} [7] recv: {1}", "[{0:.3f}] {1}", "TX {1}"]
+)
+@given(st.lists(st.tuples(st.floats(0, 59), st.binary(min_size=4, max_size=8)), min_size=2, max_size=5))
+@settings(max_examples=20)
+def test_a_line_reads_the_same_after_others_of_its_shape(form, records):
+    lines = [form.format(time, data.hex(" ")) for time, data in records]
+    chunks = read("\n".join(lines))[0]
+    assert chunks == [read(line)[0][0] for line in lines]
+    assert [chunk.data for chunk in chunks] == [data for _, data in records]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"0.1 > 05 FF 01 00 5D B2  # one, two"\n0.12 < 04 00 0E 2C B3,,',
+        "0.1,>,05 FF 01 00 5D B2\n0.12,<,04 00 0E 2C B3",
+        '"0,1",>,05 FF 01 00 5D B2\n"0,12",<,04 00 0E 2C B3',
+        '"0.1";">";"05 FF 01 00 5D B2"\n"0.12";"<";"04 00 0E 2C B3"',
+        "0,1;>;5;FF;1;0;5D;B2;;\n0,12;<;4;0;0E;2C;B3;;;",
+        "0.1\t>\t05\tFF\t01\t00\t5D\tB2\n1.20E-01\t<\t04\t00\t0E\t2C\tB3",
+        "time,data,way\n0.1,05 FF 01 00 5D B2,TX\n0.12,04 00 0E 2C B3,RX",
+    ],
+)
+def test_hex_log_saved_by_a_spreadsheet(text):
+    assert read(text) == ([Chunk(0.1, *TALK[0]), Chunk(0.12, *TALK[1])], [])
+
+
+# Bytes that look like parts of dates, times, labels and words.
+TRICKY_BYTES = bytes.fromhex("00 01 10 12 15 19 20 26 59 0b 1e ad be c1 de fd ff")
+
+
+@given(
+    st.lists(st.sampled_from(TRICKY_BYTES), min_size=5).map(bytes),
+    st.sampled_from(["TX ", "TX: ", "send:", "> ", "0.5 > ", "10:15:00 TX ", "HOST=>C1: ", "[1.5] write "]),
+    st.sampled_from(["{:02x} ", "{:02X} ", "{:02x}:", "{:02X}-", "{:02x},", "{:02x}", "{:#x}, ", "[{:02X}]"]),
+)
+@settings(max_examples=300)
+def test_any_bytes_in_any_spelling(data, prefix, spelling):
+    chunks, warnings = read(prefix + "".join(map(spelling.format, data)).rstrip(" :-,"))
+    assert (turns(chunks), warnings) == ([("host", data)], [])
 
 
 def test_a_text_column_that_looks_like_hex():

@@ -123,7 +123,7 @@ def test_jpnevulator(tmp_path, program, pty, flags):
     log = tmp_path / "log"
 
     def is_taken(path):
-        with open(os.open(path, os.O_RDONLY | os.O_NOCTTY), "rb") as port:
+        with os.fdopen(os.open(path, os.O_RDONLY | os.O_NOCTTY), "rb") as port:
             return fcntl.ioctl(port, termios.FIONREAD, bytes(4)) == bytes(4)
 
     command = [program("jpnevulator"), "--read", *flags.split(), f"--count={len(ALL_BYTES)}"]
@@ -177,7 +177,8 @@ def sigrok_log(tmp_path, program, options):
         "-P uart:rx=0 -P uart:rx=1 --protocol-decoder-samplenum",
         "-P uart:rx=0:tx=1 --protocol-decoder-jsontrace",
         *(
-            f"-P uart:rx=0:format={name} -P uart:rx=1:format={name} -A uart=rx-data --protocol-decoder-samplenum"
+            f"-P uart:rx=0:format={name} -P uart:rx=1:format={name} -A uart=rx-data "
+            "--protocol-decoder-samplenum"
             for name in ("hex", "dec", "ascii")
         ),
     ],

@@ -13,22 +13,23 @@ SIGNATURES = {
     "socat": r"[<>] (?:\d{4}/\d\d/\d\d [\d:.]+ +)?length=\d+ from=\d+ to=",
     "strace": r"^(?:\[pid +\d+\] |\d+ )? *(?:[\d:.]+ )?(?:(?:read|write|recvfrom|sendto)v?\(\d+[,<]"
     r"|execve\(\"|openat\(AT_FDCWD|<\.\.\. \w+ resumed>)",
-    "eltima": r"^\[[^]\n]{8,40}\] +(?:- )?(?:Written|Read) data|IRP_MJ_\w+\"?[;,\t]\"?(?:DOWN|UP)\b",
-    "portmon": r"^\d+\s+[\d:.,]+(?: [AP]M)?\s.{0,80}?\s(?:IRP_MJ_|IOCTL_SERIAL_|VCOMM_)",
+    "eltima": r"^\[[^]\n]{8,40}\] +(?:- )?(?:Written|Read) data|IRP_MJ_\w+[\";,\t ]+(?:DOWN|UP)\b",
     "hhd": r"^\d+: \w[\w ]{0,30} \((?:DOWN|UP)\), \d|^Port opened by process"
     r"|^[^\W\d]+: \d+[./-]\d+[./-]\d+ [\d:]+(?: ?[AaPp]\.? ?[Mm]\.?)?\.\d{3,5}(?: \(\+.*)? *$",
+    "portmon": r"^\"?\d+\W.{0,120}?\b(?:IRP_MJ_|IOCTL_SERIAL_|VCOMM_)",
     "docklight": r"^\d+[./-]\d+[./-]\d+ [\d:.,]+(?: [AP]M)? \[(?!DEBUG|INFO|TRACE)[^]\n]{1,30}\] -"
     r"(?: [0-9A-F]{2,3}| [01]{8})+ ?[0-9A-F]* *$"
     r"|^\d+[./-]\d+[./-]\d+ [\d:.,]+(?: [AP]M)? \[[TR]X\] - .{0,200}<[A-Z]{2,3}>",
     "sscom": r"^\[[\d:.]+\].{0,6}(?:→◇|←◆|¡ú¡ó|¡û¡ô)",
     "uartassist": r"^\[[\d :.-]+\]# (?:SEND|RECV) (?:HEX|ASCII)",
-    "saleae": r"(?i)^\"?(?:time ?\[s\]\"?[,;\t]|name\"?[,;\t]\"?type\"?[,;\t]\"?start_time)",
+    "saleae": r"(?i)\A(?:.*\n){0,9}?(?=.*[,;\t])(?:.*[,;\t])?[\" ]*"
+    r"(?:time ?\[s\]|start_time)[\" ]*(?:[,;\t]|$)",
     "sigrok": r"^(?:\d+-\d+ )?uart-\d+: |\"pid\": \"uart-\d+\"",
     "spy": r"^(?:\x1b\[\d+m)*\d{6}\.\d{3} (?:[TR]X   |Q-[TR]X )",
     "jpnevulator": r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}:(?: \S+)?\n(?:[0-9A-F]{8}\t)?[0-9A-F]{2}"
     r"|^[0-9A-F]{8}\t[0-9A-F]{2}|^[0-9A-F]{2}(?: [0-9A-F]{2})* {3,}\t|\A/dev/\S+\n[0-9A-F]{2}\b",
-    "interceptty": r"^(?:\[[\d:. ]+\] *)?[<>] \t?0x[0-9a-f]{2}(?: \(.{1,6}\))? *\n"
-    r" *(?:\[[\d:. ]+\] *)?[<>] \t?0x[0-9a-f]{2}(?: \(.{1,6}\))? *$"
+    "interceptty": r"^(?:\[[\d:. ]+\] *)?(?:< |> \t)0x[0-9a-f]{2}(?: \(.{1,6}\))? *\n"
+    r" *(?:\[[\d:. ]+\] *)?(?:< |> \t)0x[0-9a-f]{2}(?: \(.{1,6}\))? *$"
     r"|^[<>] (?:[0-9a-f]{2} ){1,10} *\| ?\S",
     "xxd": r"\A(?:.*\n){0,5}? *[0-9a-f]{6,7}0: [0-9a-fA-F]{2}",
     "hexdump": r"\A(?:.*\n){0,5}? *0{6,8}[ \t]+[0-9a-fA-F]{2}|^[0-9a-f]{8}  [0-9a-f]{2} [0-9a-f ]{45,48}\|",
@@ -38,7 +39,7 @@ _SIGNIFICANT_LENGTH = 400
 
 
 def recognise(head: list[str]) -> str | None:
-    text = "\n".join(line[:_SIGNIFICANT_LENGTH] for line in head if not line.startswith("#"))
+    text = "\n".join(line[:_SIGNIFICANT_LENGTH].rstrip(" ") for line in head if not line.startswith("#"))
     return next((name for name, pattern in SIGNATURES.items() if re.search(pattern, text, re.M)), None)
 
 

@@ -94,7 +94,9 @@ def _sides(log: Log, names: list[str]) -> dict[str, Direction]:
         return dict.fromkeys(names, UNKNOWN)
     # Even a name such as "Host" is only a first guess: "Host RX" carries what the reader sends.
     log.capture.sides_known = False
-    first = next((role for role, words in _ROLES.items() if re.search(words, names[0], re.I)), HOST)
+    first: Direction = next(
+        (role for role, words in _ROLES.items() if re.search(words, names[0], re.I)), HOST
+    )
     return {names[0]: first, names[1]: OPPOSITE[first]}
 
 

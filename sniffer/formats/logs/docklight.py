@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sniffer.capture import HOST, READER, Chunk
+from sniffer.capture import HOST, READER, Chunk, Direction
 from sniffer.formats.log import Log
 from sniffer.formats.logs.channels import two_sides
 from sniffer.formats.logs.records import Heading, read_records, unnamed
@@ -20,7 +20,7 @@ def read(log: Log) -> Iterator[Chunk]:
     def heading_of(line: str) -> Heading | None:
         if not (found := _HEADING.match(line)):
             return None
-        direction = READER if found[2] == "RX" else HOST
+        direction: Direction = READER if found[2] == "RX" else HOST
         return Heading(clock.find(found[1]), direction, found[2], data=_numbers(log, found[3], line))
 
     records = read_records(log, heading_of, _row)

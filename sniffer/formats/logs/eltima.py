@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterator
 
-from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Gap
+from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Gap
 from sniffer.formats.log import Log
 from sniffer.formats.logs.channels import one_stream
 from sniffer.formats.logs.records import Heading, Named, read_records
 from sniffer.formats.stamps import Clock
 
 _HEADING = re.compile(r"\[([^]]{8,40})\] +(?:- )?(?:(Written|Read) data *(?:\((.*)\))?)?")
-_TABLE = re.compile(r"IRP_MJ_\w+\"?([;,\t])\"?(?:DOWN|UP)\b")
+_TABLE = re.compile(r"IRP_MJ_\w+[\" ]*([;,\t])[\" ]*(?:DOWN|UP)\b")
 # Each transfer is listed on its way down to the driver and again on its way up.
-_TRANSFER = re.compile(r"IRP_MJ_(?:(WRITE);DOWN|READ;UP);[^;]*;([^;]*)(?:;.*?;(\d{1,9});\d*;([^;]*);[^;]*$)?")
+_TRANSFER = re.compile(
+    r"IRP_MJ_(?:(WRITE);DOWN|READ;UP);[^;]*;([^;]*)(?:;.*?;(\d{1,9});\d*;([^;]*);[^;]*$)?", re.I
+)
 
 
 def read(log: Log) -> Iterator[Chunk]:
@@ -37,7 +39,7 @@ def _table(log: Log, separator: str) -> Iterator[Named]:
     clock = Clock()
     port = "port"
     for line in log:
-        found = _TRANSFER.search(line[:20_000].replace('"', "").replace(separator, ";"))
+        found = _TRANSFER.search(";".join(cell.strip('" ') for cell in line.split(separator)))
         if not found:
             continue
         try:
@@ -46,7 +48,8 @@ def _table(log: Log, separator: str) -> Iterator[Named]:
             log.skip(line)
             continue
         port = found[4] or port
-        time, direction = clock.find(line[:100]), HOST if found[1] else READER
+        time = clock.find(line[:100])
+        direction: Direction = HOST if found[1] else READER
         if data:
             yield port, Chunk(time, direction, data)
         if found[3] and len(data) < int(found[3]):

@@ -25,8 +25,8 @@ def _records(log: Log) -> Iterator[Named]:
     def heading_of(line: str) -> Heading | None:
         if timed := _TIMED.fullmatch(line.rstrip()):
             return Heading(clock.find(timed[1]), UNKNOWN, timed[2])
-        if _BARE_NAME.fullmatch(line):
-            return Heading(None, UNKNOWN, line)
+        if _BARE_NAME.fullmatch(name := line.strip()):
+            return Heading(None, UNKNOWN, name)
         # One port without --timing-print has no headings at all.
         return Heading(None, UNKNOWN, data=_row(log, line)) if log.number == 1 else None
 

@@ -13,8 +13,8 @@ from sniffer.formats.stamps import Clock
 
 MOST_OPEN_CALLS = 256
 
-_ENTRY = re.compile(r"(\d+)\s+([\d:.,]+(?: [AP]M)?)\s")
-_CALL = re.compile(r"\s((?:IRP_MJ|IOCTL_SERIAL|VCOMM)_\w+)\s+(\S+)")
+_ENTRY = re.compile(r"(\d+)(?:\.0+)?[\s;,]+(\d[\d:.,Ee+-]{0,30}(?: [AP]M)?)[\s;,]")
+_CALL = re.compile(r"\b((?:IRP_MJ|IOCTL_SERIAL|VCOMM)_\w+)[\s;,]+([^\s;,]+)")
 _DATA = re.compile(r"Length:? (\d{1,9}): ?(.*)")
 # The last byte may itself be cut in two.
 _PAIRS = re.compile(r"((?:[0-9A-F]{2}(?: |$))*+)[0-9A-F]?(?:\.\.\.)?")
@@ -40,9 +40,10 @@ def _transfers(log: Log) -> Iterator[Named]:
     clock = Clock()
     open_calls: dict[str, _Call] = {}
     for line in log:
-        entry, payload = _ENTRY.match(line), _DATA.search(line)
+        cells = line.replace('"', "").rstrip(";,")  # As a spreadsheet saves them.
+        entry, payload = _ENTRY.match(cells), _DATA.search(cells)
         call = None
-        if entry and (named := _CALL.search(line)):
+        if entry and (named := _CALL.search(cells)):
             if named[1] not in _DIRECTIONS:
                 note_settings(log, named[2], line)
                 continue

@@ -17,11 +17,12 @@ from sniffer.formats.stamps import Clock
 
 FINEST_CLOCK = 1e-6
 
-_HEADER = re.compile(r'"?(?:time ?\[s\]|name)"?([,;\t])', re.I)
+_HEADER = re.compile(r"time ?\[s\]|start_time", re.I)
 _HEX = re.compile(r"(?:^|\()0x([0-9A-Fa-f]+)\b")
 # A spreadsheet takes a leading apostrophe for its own mark, and drops it.
 _QUOTED_DECIMAL = re.compile(r"'?(\d{1,3})'")
-_NAMED_CHARACTERS = {"COMMA": 0x2C, "' '": 0x20, " '": 0x20, "\\": 0x5C}
+_OTHER_TYPES = re.compile("address|result|start|stop|enable|disable")
+_NAMED_CHARACTERS = {"COMMA": 0x2C, "' '": 0x20, "'": 0x27, "\\": 0x5C}
 
 
 class _Columns(NamedTuple):
@@ -37,10 +38,10 @@ def read(log: Log) -> Iterator[Chunk]:
 
 
 def _bytes(log: Log) -> Iterator[Named]:
-    header = next(filter(None, map(_HEADER.match, log)), None)
+    header = next(filter(None, map(_HEADER.search, log)), None)
     if header is None:
         return
-    separator = header[1]
+    separator = max(",;\t", key=header.string.count)
     columns = _columns(log, _cells(header.string, separator))
     width = max(columns.time, columns.value, columns.name or 0, columns.kind or 0) + 1
     head = [cells for line in log.head[log.number :] if len(cells := _cells(line, separator)) >= width]
@@ -51,10 +52,13 @@ def _bytes(log: Log) -> Iterator[Named]:
 
     for line in log:
         cells = _cells(line, separator)
-        if not any(cells) or line == header.string:
+        if not "".join(cells).strip() or line == header.string:
             continue
         try:
             if not _is_data(cells, columns):
+                # Other analyzers' rows are no loss, unless they hold a byte under a type that we do not know.
+                if cells[columns.value] and not _OTHER_TYPES.fullmatch(cells[columns.kind or 0]):
+                    log.skip(line)
                 continue
             time = _seconds(cells[columns.time], clock)
             data = bytes([byte_of(cells[columns.value])])
@@ -63,7 +67,9 @@ def _bytes(log: Log) -> Iterator[Named]:
             log.cure = "If a spreadsheet has saved the file, export it from Logic again, in hexadecimal."
             log.skip(line)
             continue
-        errors.update(kind or cells[at] for at, kind in columns.errors.items() if cells[at : at + 1] > [""])
+        for at, kind in columns.errors.items():
+            if at < len(cells) and cells[at].strip():
+                errors[kind or cells[at][:20]] += 1
         yield name, Chunk(time, UNKNOWN, data)
     for kind, count in errors.most_common(2):
         log.warn(
@@ -72,17 +78,20 @@ def _bytes(log: Log) -> Iterator[Named]:
 
 
 def _is_data(cells: list[str], columns: _Columns) -> bool:
-    return columns.kind is None or cells[columns.kind] == "data"
+    return columns.kind is None or cells[columns.kind].lower() == "data"
 
 
 def _cells(line: str, separator: str) -> list[str]:
     # Logic 1 does not escape a quote that is the byte itself.
     if line.count('"') < 2:
-        return line.split(separator)
-    try:
-        return next(csv.reader([line], delimiter=separator))
-    except csv.Error:
-        return [line]
+        cells = line.split(separator)
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+    # A space alone is the byte itself, too.
+    return [cell.strip(" ") or cell[:1] for cell in cells]
 
 
 def _columns(log: Log, header: list[str]) -> _Columns:

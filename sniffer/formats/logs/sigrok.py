@@ -38,7 +38,9 @@ def read(log: Log) -> Iterator[Chunk]:
 
 def _annotation(line: str) -> _Annotation | None:
     if found := _LINE.match(line):
-        text = found[3][1:-1] if len(found[3]) > 2 and found[3][0] == found[3][-1] == '"' else found[3]
+        text = found[3].rstrip() or " "
+        if len(text) > 2 and text[0] == text[-1] == '"':
+            text = text[1:-1]
         return _Annotation(int(found[1] or 0), found[2], text)
     if event := _EVENT.match(line):
         time = float(event[1].replace(",", ".")) / 1e6

@@ -102,7 +102,7 @@ class _Trace:
             self._descriptors.entered(pid, name, text)
             return None
         if found[5]:
-            beginning, started = self._unfinished.pop(pid, None) or self._unfinished.pop("", ("", time))
+            beginning, started = self._unfinished.pop(pid if pid in self._unfinished else "", ("", time))
             text = beginning + text
             time = started if _DIRECTIONS.get(name) == HOST else time
 
@@ -136,13 +136,16 @@ class _Trace:
         stream = self._descriptors.name(call.pid, call.arguments)
         if stream is None or call.result <= 0 or "MSG_PEEK" in call.arguments.rpartition('"')[2]:
             return None
+        is_cut = False
         vectored = call.name.endswith(("v", "msg")) and call.name != "recv"
         data = bytearray()
         try:
             for string in (_VECTOR if vectored else _BUFFER).finditer(call.arguments):
                 data += unescape(string[1])
-                if string[2] or not vectored:
+                if (is_cut := bool(string[2])) or not vectored:
                     break
+            if len(data) < call.result and not (is_cut or vectored):
+                raise ValueError("strace marks every string that it cuts")
         except ValueError:
             self._log.skip(line)
             return None

@@ -1,0 +1,74 @@
+"""A short cut for logs that a program wrote, where thousands of lines share a few prefixes.
+
+Once a line has been read in full, another whose prefix differs only in its digits is read the same way.
+"""
+
+import re
+from typing import NamedTuple
+
+from sniffer.capture import Chunk, Direction
+from sniffer.formats.spellings import literal_bytes
+from sniffer.formats.stamps import STAMP, Clock
+
+MOST_SHAPES = 64
+# Shorter data may be a word or a number, which only the full reading can tell.
+SHORTEST_DATA = 5
+
+_ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
+_SECONDS = re.compile(r"-?\d{1,10}\.\d+")
+_LITERAL = re.compile(r"b'((?:\\.|[^'\\])*+)'")
+
+
+class _Shape(NamedTuple):
+    direction: Direction
+    # Where in the line the time stands, if it has one.
+    time: slice | None
+    is_stamp: bool
+
+
+class Shapes:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._shapes: dict[bytes, _Shape] = {}
+        self._lengths: set[int] = set()
+
+    def learn(self, line: str, spelled: str | None, chunk: Chunk) -> None:
+        """`spelled` is how the bytes stand in the line, or None for a string literal."""
+        length = line.rfind(spelled) if spelled else line.find("b'")
+        prefix = line[:length]
+        if length < 1 or prefix[-1].isalnum() or len(self._shapes) >= MOST_SHAPES:
+            return
+        if _data(line[length:]) != chunk.data:
+            return
+        stamp = STAMP.search(prefix)
+        seconds = (found for found in _SECONDS.finditer(prefix) if float(found[0]) == chunk.time)
+        time = stamp or next(seconds, None)
+        if (time is None) == (chunk.time is None):
+            self._shapes[_key(prefix)] = _Shape(chunk.direction, time and slice(*time.span()), bool(stamp))
+            self._lengths.add(length)
+
+    def read(self, line: str) -> Chunk | None:
+        for length in self._lengths:
+            if (shape := self._shapes.get(_key(line[:length]))) and (data := _data(line[length:])):
+                if shape.time is None:
+                    return Chunk(None, shape.direction, data)
+                text = line[shape.time]
+                time = self._clock.find(text) if shape.is_stamp else float(text)
+                return None if time is None else Chunk(time, shape.direction, data)
+        return None
+
+
+def _key(prefix: str) -> bytes:
+    return prefix.encode(errors="replace").translate(_ZEROED)
+
+
+def _data(text: str) -> bytes | None:
+    """The bytes, if the text is nothing else: pairs with single spaces, unbroken hex or one literal."""
+    text = text.rstrip()
+    try:
+        if literal := _LITERAL.fullmatch(text):
+            return literal_bytes(literal[1])
+        data = bytes.fromhex(text)
+    except ValueError:
+        return None
+    return data if len(data) >= SHORTEST_DATA and text.lower() in (data.hex(" "), data.hex()) else None
