@@ -2,8 +2,6 @@
 
 from binascii import crc_hqx
 from collections.abc import Callable
-from functools import reduce
-from operator import xor
 from typing import Final, NamedTuple
 
 _MIRRORED: Final = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -14,6 +12,14 @@ class Checksum(NamedTuple):
     label: str
     size: int
     compute: Callable[[bytes], bytes]
+
+    def checker(self, start: int) -> Callable[[bytes], bool]:
+        """The test of a frame that ends in this checksum of its bytes from `start` on."""
+        compute, size = self.compute, self.size
+        if compute is _mcrf4xx and not start:
+            # Over a good frame and its CRC, the CRC is zero.
+            return lambda frame: not crc_hqx(frame.translate(_MIRRORED), 0xFFFF)
+        return lambda frame: compute(frame[start:-size]) == frame[-size:]
 
 
 def _mcrf4xx(data: bytes) -> bytes:
@@ -26,7 +32,10 @@ def _ccitt_false(data: bytes) -> bytes:
 
 
 def _xor(data: bytes) -> bytes:
-    return reduce(xor, data, 0).to_bytes()
+    total = 0
+    for byte in data:
+        total ^= byte
+    return total.to_bytes()
 
 
 CRC16_MCRF4XX: Final = Checksum("crc16-mcrf4xx", "CRC", 2, _mcrf4xx)

@@ -61,7 +61,7 @@ def encode(
         raise ValueError(f"The layout has no field {', '.join(sorted(strangers))}")
     # Where the bytes ahead decide for the decoder, each branch is tried until the result reads back.
     untried: deque[tuple[int, ...]] = deque([()])
-    failures = []
+    failures: list[ValueError] = []
     while untried and len(failures) < MOST_ATTEMPTS:
         choices = untried.popleft()
         encoder = _Encoder(values, _implied(layout, values), request or {}, fixed or {}, choices)

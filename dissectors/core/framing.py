@@ -1,8 +1,8 @@
 """How a protocol wraps a body: start byte, length and checksum."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from dissectors.core.checksums import Checksum
@@ -58,9 +58,10 @@ class Envelope:
             return 0
         return size if not self.length_complement or data.startswith(self.head_for(size), start) else 0
 
-    def holds(self, frame: bytes) -> bool:
-        checksum = self.checksum
-        return frame.endswith(checksum.compute(frame[self.checked_from : -checksum.size]))
+    @cached_property
+    def holds(self) -> Callable[[bytes], bool]:
+        """Tells whether a frame's checksum is right."""
+        return self.checksum.checker(self.checked_from)
 
     def expected_checksum(self, frame: bytes) -> bytes:
         return self.checksum.compute(frame[self.checked_from : -self.checksum.size])
@@ -88,10 +89,27 @@ class Framing:
     def longest_frame(self) -> int:
         return max(envelope.body_sizes[-1] + envelope.overhead for envelope in self.envelopes)
 
-    def is_frame(self, data: bytes) -> bool:
-        """Whether `data` is exactly one frame with a good checksum."""
-        envelope = self.by_first_byte[data[0]] if data else None
-        return envelope is not None and envelope.declared_size(data) == len(data) and envelope.holds(data)
+    @cached_property
+    def body_spans(self) -> tuple[slice, ...]:
+        envelopes = [envelope or self.envelopes[0] for envelope in self.by_first_byte]
+        return tuple(slice(envelope.body_offset, -envelope.checksum.size) for envelope in envelopes)
+
+    @cached_property
+    def is_frame(self) -> Callable[[bytes], bool]:
+        """Tells whether its argument is exactly one frame with a good checksum."""
+        checks = [envelope.holds if envelope else None for envelope in self.by_first_byte]
+
+        @lru_cache(1024)
+        def heads(size: int) -> tuple[bytes, ...]:
+            fitting = [each for each in self.envelopes if size - each.overhead in each.body_sizes]
+            return tuple(head for each in fitting if self.envelope_of(head := each.head_for(size)) is each)
+
+        def is_frame(data: bytes) -> bool:
+            return (
+                data.startswith(heads(len(data))) and (holds := checks[data[0]]) is not None and holds(data)
+            )
+
+        return is_frame
 
     def envelope_of(self, frame: bytes) -> Envelope:
         return self.by_first_byte[frame[0]] or self.envelopes[0]

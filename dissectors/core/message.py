@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from copy import copy
+from functools import lru_cache
 from typing import Any, Final, Literal, NamedTuple
 
 from dissectors.core import verdicts
@@ -11,12 +11,11 @@ from dissectors.core.decoder import Decoding
 from dissectors.core.fields import Field, Value, flatten
 from dissectors.core.findings import NOTE, Finding
 from dissectors.core.layout import Layout, Number, qualified
-from dissectors.core.protocol import Command, Outcome, Protocol, Status
+from dissectors.core.protocol import Command, Outcome, Protocol
 from dissectors.core.roles import Role, Trait
-from dissectors.core.shapes import Shape, reply_shape, request_shape
+from dissectors.core.shapes import Shape, reply_shape, request_shape, request_shape_by_code
 from dissectors.core.summary import Fact, detail_of, trimmed
 
-Kind = Literal["request", "response", "event"]
 Damage = Literal["bad-checksum", "truncated"]
 
 CHECKSUM: Final = Number("checksum", hex=True)
@@ -26,7 +25,8 @@ MISFITS: Final = frozenset({"unknown-command", "bad-length"})
 DECODER_CODES: Final = MISFITS | {"bad-checksum", "truncated", "bad-value", "reserved-bits", "reader-error"}
 
 _ENVELOPE_FIELDS: Final = (".start", ".length", ".length_complement", ".checksum")
-_NO_TRAITS: Final[frozenset[Trait]] = frozenset()
+# Looking a member up on its enumeration is slow enough to matter here.
+_OK: Final = Outcome.OK
 _NO_VALUES: Final[Mapping[str, int]] = {}
 
 
@@ -65,32 +65,42 @@ class Message:
         "traits",
     )
 
-    shape: Shape
-    # Whether the compiled shortcut read the body, which then has only the fields that its layout declares.
-    regular: bool
-    # The fields with a role or a place in the summary, in wire order.
-    facts: Sequence[Fact]
-    traits: frozenset[Trait]
-    findings: tuple[Finding, ...]
-    # Whether the bytes are what the tables describe, as far as they arrived.
-    fits: bool
-    summary: str
-    # Of a request: the values that its reply's layout refers to, and the words for its block.
-    context: Mapping[str, int]
-    block_phrase: str
-
     def __init__(
-        self, protocol: Protocol, kind: Kind, raw: bytes, body: bytes, damage: Damage | None
+        self, shape: Shape, raw: bytes, body: bytes, request: Message | None, damage: Damage | None
     ) -> None:
-        self.protocol, self.kind, self.raw = protocol, kind, raw
+        self.shape = shape
+        self.protocol = shape.protocol
+        self.kind = shape.kind
+        self.command = shape.command
+        self.status = shape.status
+        self.raw = raw
         # The bytes between length and checksum. Empty for an unframed event.
         self.body = body
+        self.request = request
         self.damage = damage
-        self.request: Message | None = None
-        self.command: Command | None = None
-        self.status: Status | None = None
         self.parts: tuple[Part, ...] = ()
         self._values: Mapping[str, int] | None = None
+        # Whether the bytes are what the tables describe, as far as they arrived.
+        self.fits = True
+        # Of a request: the words for its block, which its reply's summary repeats.
+        self.block_phrase = ""
+
+        digest = None if damage else shape.digest(body, request.context if request else _NO_VALUES)
+        # Whether the compiled shortcut read the body, which then has only the fields of its layout.
+        self.regular = digest is not None
+        if digest is None:
+            _read_slowly(self)
+            return
+        # The facts are the fields with a role or a place in the summary, in wire order.
+        # The context has those of a request's values that its reply's layout refers to.
+        self.facts: Sequence[Fact]
+        self.context: Mapping[str, int]
+        self.facts, phrases, marks, self.findings, self.context = digest
+        self.traits: frozenset[Trait] = shape.traits.union(marks) if marks else shape.traits
+        if phrases is None or self.findings or not shape.ordinary:
+            _judge(self)
+        else:
+            self.summary = verdicts.summary_of(self, trimmed(phrases))
 
     @property
     def framed(self) -> bool:
@@ -98,7 +108,7 @@ class Message:
 
     @property
     def succeeded(self) -> bool:
-        return self.damage is None and self.status is not None and self.status.outcome is Outcome.OK
+        return self.damage is None and self.status is not None and self.status.outcome is _OK
 
     @property
     def uids(self) -> list[str]:
@@ -107,6 +117,8 @@ class Message:
     @property
     def values(self) -> Mapping[str, int]:
         """Each number by its name in the table, and the length of each field of bytes or text."""
+        if self._values is None and self.regular:
+            self._values = self.shape.values(self.body, self.request.context if self.request else _NO_VALUES)
         return _decode(self).values if self._values is None else self._values
 
     def all_with(self, role: Role) -> list[Any]:
@@ -132,18 +144,40 @@ class Message:
 
     def extended(self, *parts: Part, findings: Sequence[Finding] = ()) -> Message:
         """A copy with more fields, whose facts join the summary, and more findings."""
-        extended = copy(self)
-        extended.parts += parts
-        _complete(extended)
-        extended.findings = tuple(dict.fromkeys((*self.findings, *extended.findings, *findings)))
-        return extended
+        added = Decoding(self.protocol.name, self.request.values if self.request else _NO_VALUES)
+        added.values.update(self.values)
+        _read_parts(self.raw, parts, added)
+        other = Message.__new__(Message)
+        for name in Message.__slots__:
+            setattr(other, name, getattr(self, name))
+        other.parts, other.regular, other.traits = self.parts + parts, False, self.traits | added.traits
+        other._values = other.context = added.values
+        if added.findings or findings:
+            other.findings = tuple(dict.fromkeys((*self.findings, *added.findings, *findings)))
+            other.fits = self.fits and not any(finding.code in MISFITS for finding in added.findings)
+        if added.facts:
+            other.facts = [*self.facts, *added.facts]
+            other.summary = verdicts.summary_of(other, detail_of(other.facts, trusted=other.fits))
+        return other
+
+    def reread_as(self, variant: Command) -> Message:
+        """The same frame under other layouts of its command, which only a tracker knows to apply."""
+        if self.kind == "request":
+            shape = request_shape(self.protocol, variant)
+        else:
+            shape = reply_shape(self.protocol, variant, self.body[self.protocol.status_offset])
+        other = Message(shape, self.raw, self.body, self.request, self.damage)
+        # The empty part tells that the bytes alone no longer give this message.
+        other.command, other.block_phrase, other.parts = self.command, self.block_phrase, (Part(()),)
+        return other
 
 
 def decode_request(protocol: Protocol, raw: bytes, damage: Damage | None = None) -> Message:
-    message = Message(protocol, "request", raw, protocol.body_of(raw, damage == "truncated"), damage)
-    message.command = protocol.command_of(message.body)
-    message.shape = request_shape(protocol, message.command)
-    message.block_phrase = verdicts.block_phrase(_complete(message))
+    body = protocol.body_of(raw, damage == "truncated")
+    shape = request_shape_by_code(protocol, body[protocol.code_span], len(body))
+    message = Message(shape, raw, body, None, damage)
+    if shape.may_name_block:
+        message.block_phrase = verdicts.block_phrase(message)
     return message
 
 
@@ -151,78 +185,69 @@ def decode_reply(
     protocol: Protocol, raw: bytes, request: Message | None, damage: Damage | None = None
 ) -> Message:
     """Decode a frame from the reader: a response to `request`, one whose request is missing, or an event."""
-    message = Message(protocol, "response", raw, protocol.body_of(raw, damage == "truncated"), damage)
-    status = message.status = protocol.status_of(message.body)
-    if status and status.outcome is Outcome.EVENT:
-        message.kind = "event"
-        return _as_reply_to(message, None)
-    if request is None:
-        return _decode_orphan(message)
-    message.request = request
-    return _as_reply_to(message, request.command)
+    body = protocol.body_of(raw, damage == "truncated")
+    code = body[protocol.status_offset] if len(body) > protocol.status_offset else None
+    shape = reply_shape(protocol, request and request.command, code)
+    if shape.kind == "event":
+        return Message(shape, raw, body, None, damage)
+    if request:
+        return Message(shape, raw, body, request, damage)
+    readings = [reply_shape(protocol, command, code) for command in protocol.commands_echoed_by(body)]
+    return _recognised(readings, raw, body, damage) or Message(shape, raw, body, None, damage)
 
 
 def unframed_event(protocol: Protocol, raw: bytes, event: Command, *parts: Part) -> Message:
     """A report that came without a frame. `event` gives only its name and traits."""
-    message = Message(protocol, "event", raw, b"", None)
-    message.command, message.parts, message.shape = event, parts, reply_shape(protocol, None, None)
-    return _complete(message)
+    return Message(_unframed_shape(protocol, event), raw, b"", None, None).extended(*parts)
 
 
-def _as_reply_to(message: Message, command: Command | None) -> Message:
-    code = message.body[message.protocol.status_offset] if message.status else None
-    message.command, message.shape = command, reply_shape(message.protocol, command, code)
-    return _complete(message)
+@lru_cache(64)
+def _unframed_shape(protocol: Protocol, event: Command) -> Shape:
+    return Shape(protocol, "event", event, None, ())
 
 
-def _decode_orphan(message: Message) -> Message:
-    candidates = message.protocol.commands_echoed_by(message.body)
-    if len({command.name for command in candidates}) == 1:
-        if Trait.UNASKED in candidates[0].traits:
+def _recognised(readings: list[Shape], raw: bytes, body: bytes, damage: Damage | None) -> Message | None:
+    """A reply without its request, where the code that it repeats or its shape tells the command."""
+    commands = [(shape, shape.command) for shape in readings if shape.command]
+    if len({command.name for _, command in commands}) == 1:
+        message = Message(readings[0], raw, body, None, damage)
+        if Trait.UNASKED in message.traits:
             message.kind = "event"
-        return _as_reply_to(message, candidates[0])
-    if all(len(command.pattern) <= len(message.protocol.echoed) for command in candidates):
+            message.summary = verdicts.summary_of(message, detail_of(message.facts, trusted=not damage))
+        return message
+    if all(len(command.pattern) <= len(shape.protocol.echoed) for shape, command in commands):
         # Commands that share their whole code differ in length.
-        fitting = [command for command in candidates if _as_reply_to(message, command).fits]
-        return _as_reply_to(message, fitting[0] if len({each.name for each in fitting}) == 1 else None)
-    for command in candidates:
-        evident = Trait.SELF_EVIDENT in command.traits and message.succeeded
-        if evident and not _as_reply_to(message, command).findings and message.uids:
-            note = f"Its request is not in the capture. Its shape is that of a reply to {command.name}."
-            message.findings = (Finding("assumed-command", NOTE, note),)
-            return message
-    return _as_reply_to(message, None)
+        fitting = [each for shape in readings if (each := Message(shape, raw, body, None, damage)).fits]
+        return fitting[0] if len({each.command.name for each in fitting if each.command}) == 1 else None
+    for shape, command in commands:
+        if Trait.SELF_EVIDENT in command.traits and shape.ordinary:
+            message = Message(shape, raw, body, None, damage)
+            if message.uids and not message.findings:
+                note = f"Its request is not in the capture. Its shape is that of a reply to {command.name}."
+                message.findings = (Finding("assumed-command", NOTE, note),)
+                return message
+    return None
 
 
-def _complete(message: Message) -> Message:
-    traits = message.command.trait_set if message.command else _NO_TRAITS
-    digest = None
-    if message.body and not (message.damage or message.parts):
-        digest = message.shape.digest(
-            message.body, message.request.context if message.request else _NO_VALUES
-        )
-    message.regular = digest is not None
-    if digest:
-        message.facts, phrases, marks, reports, message.context = digest
-        message.traits = traits.union(marks) if marks else traits
-        message.findings = tuple(dict.fromkeys(reports)) if reports else ()
-        detail = None if phrases is None or reports else trimmed(phrases)
-    else:
-        result = _decode(message)
-        message.facts, message.context, detail = result.facts, result.values, None
-        message.traits, message.findings = traits | result.traits, tuple(result.findings)
+def _read_slowly(message: Message) -> None:
+    result = _decode(message)
+    message.facts, message.context = result.facts, result.values
+    message.traits, message.findings = message.shape.traits | result.traits, tuple(result.findings)
+    _judge(message)
+
+
+def _judge(message: Message) -> None:
+    """Settle the findings and the summary of a frame that is out of the ordinary."""
     message.fits = message.command is not None or message.kind != "request"
-    if message.findings and message.damage != "truncated":
+    if message.damage != "truncated":
         message.fits &= not any(finding.code in MISFITS for finding in message.findings)
     if message.damage:
         # What else seems wrong in a damaged frame is most likely the same damage.
         message.findings = (verdicts.damage_finding(message),)
-    elif message.command is None or (message.status and message.status.outcome is not Outcome.OK):
-        message.findings = verdicts.header_findings(message) + message.findings
-    if detail is None:
-        detail = detail_of(message.facts, trusted=message.damage is None and message.fits)
+    else:
+        message.findings = tuple(dict.fromkeys(verdicts.header_findings(message) + message.findings))
+    detail = detail_of(message.facts, trusted=message.damage is None and message.fits)
     message.summary = verdicts.summary_of(message, detail)
-    return message
 
 
 def _decode(message: Message) -> Decoding:
@@ -234,14 +259,17 @@ def _decode(message: Message) -> Decoding:
         result.read(message.shape.layout, message.body, envelope.body_offset)
         if message.damage != "truncated":
             result.fields.append(_checksum_field(message))
-    for part in message.parts:
-        first = len(result.fields)
-        in_frame = message.raw[part.offset : part.offset + part.length]
-        result.read(part.layout, in_frame if part.data is None else part.data, part.offset)
-        for each in flatten(result.fields[first:]) if part.data is not None else ():
-            each.offset, each.length, each.generated = part.offset, part.length, True
+    _read_parts(message.raw, message.parts, result)
     message._values = result.values
     return result
+
+
+def _read_parts(raw: bytes, parts: Sequence[Part], result: Decoding) -> None:
+    for layout, offset, length, data in parts:
+        first = len(result.fields)
+        result.read(layout, raw[offset : offset + length] if data is None else data, offset)
+        for each in flatten(result.fields[first:]) if data is not None else ():
+            each.offset, each.length, each.generated = offset, length, True
 
 
 def _checksum_field(message: Message) -> Field:

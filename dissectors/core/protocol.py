@@ -153,9 +153,14 @@ class Protocol:
                 table.setdefault(byte, []).append(command)
         return table
 
+    @cached_property
+    def code_span(self) -> slice:
+        """The bytes of a request's body that can be part of a command's code."""
+        return slice(self.code_offset, self.code_offset + max(len(each.pattern) for each in self.commands))
+
     def body_of(self, frame: bytes, truncated: bool = False) -> bytes:
-        envelope = self.framing.envelope_of(frame)
-        return frame[envelope.body_offset : None if truncated else -envelope.checksum.size]
+        span = self.framing.body_spans[frame[0]]
+        return frame[span.start :] if truncated else frame[span]
 
     def status_of(self, body: bytes) -> Status | None:
         return self.statuses.get(body[self.status_offset]) if len(body) > self.status_offset else None
@@ -166,13 +171,15 @@ class Protocol:
 
     def command_of(self, body: bytes) -> Command | None:
         """The command that a request's body names."""
-        code = body[self.code_offset :]
+        return self.command_with(body[self.code_span], len(body))
+
+    def command_with(self, code: bytes, body_size: int) -> Command | None:
         for command in self._by_first_byte.get(code[0], ()) if code else ():
             pattern, sizes = command.pattern, command.request_sizes
             if (
                 len(code) >= len(pattern)
                 and all(byte & mask == value for byte, (value, mask) in zip(code, pattern, strict=False))
-                and (sizes is None or len(body) - self.request_header_size in sizes)
+                and (sizes is None or body_size - self.request_header_size in sizes)
             ):
                 return command
         return None

@@ -1,30 +1,49 @@
 """The layout of a whole body, for one command and status, with the shortcuts compiled from it."""
 
 from collections.abc import Mapping
-from functools import cache
-from typing import Final
+from functools import cache, lru_cache
+from typing import Final, Literal
 
 from dissectors.core.compiler import Compiled, Digest, compile_layout, referenced
 from dissectors.core.fields import Value
 from dissectors.core.layout import Group, Layout, declared, qualified
-from dissectors.core.protocol import OPAQUE_DATA, Command, Protocol
+from dissectors.core.protocol import OPAQUE_DATA, Command, Outcome, Protocol, Status
+from dissectors.core.roles import Role
 from dissectors.core.summary import is_fact
+
+Kind = Literal["request", "response", "event"]
 
 # Compiling costs as much as decoding some dozens of frames, so it waits until a layout proves common.
 USES_BEFORE_COMPILING: Final = 24
 
 
 class Shape:
-    def __init__(self, protocol: Protocol, layout: Layout, replies: Layout = ()) -> None:
-        """`replies` are the layouts that may refer to this one's values."""
+    def __init__(
+        self, protocol: Protocol, kind: Kind, command: Command | None, status: Status | None, layout: Layout
+    ) -> None:
+        self.protocol, self.kind, self.command, self.status = protocol, kind, command, status
         self.layout = layout
+        self.traits = command.trait_set if command else frozenset()
+        succeeded = status is not None and status.outcome is Outcome.OK
+        # Whether there is nothing to report about the command or the status.
+        self.ordinary = command is not None and (kind == "request" or succeeded)
+        self.may_name_block = True
         self.digest: Compiled = self._count_use
-        self._protocol, self._replies = protocol, replies
         self._uses = 0
         self._finders: dict[str, Compiled | None] = {}
+        self._all_values: Compiled | None = None
 
     def compile(self) -> None:
-        self.digest = compile_layout(self.layout, is_fact, referenced(self._replies, in_request=True))
+        self.may_name_block = any(spec.role is Role.BLOCK for spec in declared(self.layout))
+        self.digest = compile_layout(self.layout, is_fact, referenced(self._replies(), in_request=True))
+
+    def values(self, body: bytes, request: Mapping[str, int]) -> Mapping[str, int] | None:
+        """Every value in a regular body."""
+        if self._all_values is None:
+            names = {spec.name for spec in declared(self.layout)}
+            self._all_values = compile_layout(self.layout, lambda spec: False, names)
+        digest = self._all_values(body, request)
+        return digest and digest[4]
 
     def find(self, name: str, body: bytes, request: Mapping[str, int]) -> list[Value] | None:
         """The values of one field in a regular body, or None if only the field tree can tell."""
@@ -35,10 +54,19 @@ class Shape:
         return digest and [value for _, value in digest[0]]
 
     def _finder(self, name: str) -> Compiled | None:
-        specs = {spec for spec in declared(self.layout) if qualified(self._protocol.name, spec.name) == name}
+        specs = {spec for spec in declared(self.layout) if qualified(self.protocol.name, spec.name) == name}
         if any(isinstance(spec, Group) for spec in specs):
             return None
         return compile_layout(self.layout, specs.__contains__) if specs else _nothing
+
+    def _replies(self) -> Layout:
+        """All that may refer to this body's values."""
+        if self.kind != "request":
+            return ()
+        layouts = [self.protocol.reply_header, *(each.data or () for each in self.protocol.statuses.values())]
+        if command := self.command:
+            layouts += [command.reply, command.error or (), *command.replies.values()]
+        return [node for layout in layouts for node in layout]
 
     def _count_use(self, body: bytes, request: Mapping[str, int]) -> None:
         self._uses += 1
@@ -52,15 +80,26 @@ def _nothing(body: bytes, request: Mapping[str, int]) -> Digest:
 
 @cache
 def request_shape(protocol: Protocol, command: Command | None) -> Shape:
-    layouts = [protocol.reply_header, *(status.data or () for status in protocol.statuses.values())]
-    if command:
-        layouts += [command.reply, command.error or (), *command.replies.values()]
     payload = command.request if command else protocol.unknown_request
-    return Shape(protocol, [*protocol.request_header, *payload], [node for each in layouts for node in each])
+    return Shape(protocol, "request", command, None, [*protocol.request_header, *payload])
+
+
+@lru_cache(4096)
+def request_shape_by_code(protocol: Protocol, code: bytes, body_size: int) -> Shape:
+    return request_shape(protocol, protocol.command_with(code, body_size))
+
+
+@lru_cache(4096)
+def reply_shape(protocol: Protocol, command: Command | None, status_code: int | None) -> Shape:
+    return _reply_shape(protocol, command, status_code if status_code in protocol.statuses else None)
 
 
 @cache
-def reply_shape(protocol: Protocol, command: Command | None, status_code: int | None) -> Shape:
-    """`status_code` is None for any that the protocol and the command do not know."""
-    payload = OPAQUE_DATA if status_code is None else protocol.reply_layout(command, status_code)
-    return Shape(protocol, [*protocol.reply_header, *payload])
+def _reply_shape(protocol: Protocol, command: Command | None, code: int | None) -> Shape:
+    status = None if code is None else protocol.statuses[code]
+    is_event = status is not None and status.outcome is Outcome.EVENT
+    command = None if is_event else command
+    payload = OPAQUE_DATA if code is None else protocol.reply_layout(command, code)
+    return Shape(
+        protocol, "event" if is_event else "response", command, status, [*protocol.reply_header, *payload]
+    )

@@ -46,7 +46,7 @@ def phraser(spec: Named) -> Callable[[Any], str] | None:
     """The function from a field's value to its phrase, with the separator before it. It may be empty."""
     if spec.role is Role.BLOCK_COUNT and spec.brief is None and isinstance(spec, Number):
         bias = spec.bias
-        return lambda value: ", " + counted(value + bias, "block")
+        return lru_cache(512)(lambda value: ", " + counted(value + bias, "block"))
     template = template_of(spec)
     if template is None:
         return None
@@ -55,8 +55,14 @@ def phraser(spec: Named) -> Callable[[Any], str] | None:
     if isinstance(spec, Number):
         silent = isinstance(spec, Flag)
         return lru_cache(512)(lambda value: "" if silent and not value else fill(describe(spec, value)))
-    if spec.role is Role.UID:
-        return lambda value: fill(value.hex().upper())
+    before, _, after = fill("\0").partition("\0")
+    if spec.role is Role.UID and "{}" in template:
+        return lambda value: f"{before}{value.hex().upper()}{after}"
+    if spec.role is Role.BLOCK_DATA and "{}" in template:
+        cut = f"...{after}"
+        return lambda value: (
+            f"{before}{value[:LONGEST_BYTES].hex(' ').upper()}{cut if value[LONGEST_BYTES:] else after}"
+        )
     longest = LONGEST_BYTES if isinstance(spec, Bytes) else LONGEST_DETAIL
     return lambda value: (
         fill(describe(spec, value[:longest]) + "..." * (len(value) > longest)) if value else ""
@@ -80,5 +86,6 @@ def detail_of(facts: Sequence[Fact], *, trusted: bool = True) -> str:
 
 def trimmed(phrases: str) -> str:
     """A row of phrases without the first separator, and ended after the phrase that makes it too long."""
-    cut = phrases.find(", ", LONGEST_DETAIL)
-    return (phrases if cut < 0 else phrases[:cut] + ", ...").lstrip(", ")
+    if len(phrases) > LONGEST_DETAIL and (cut := phrases.find(", ", LONGEST_DETAIL)) > 0:
+        phrases = phrases[:cut] + ", ..."
+    return phrases.lstrip(", ")

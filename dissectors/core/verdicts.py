@@ -9,10 +9,13 @@ from dissectors.core.findings import ERROR, NOTE, WARNING, Finding, Severity
 from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Role, Trait
 from dissectors.core.summary import phraser
-from dissectors.core.text import counted, spaced_hex
+from dissectors.core.text import spaced_hex
 
 if TYPE_CHECKING:
     from dissectors.core.message import Message
+
+# Looking a member up on its enumeration is slow enough to matter here.
+_INVENTORY, _UID, _BLOCK, _OK = Trait.INVENTORY, Role.UID, Role.BLOCK, Outcome.OK
 
 
 def checksums(message: Message) -> tuple[str, str]:
@@ -52,20 +55,24 @@ def summary_of(message: Message, detail: str) -> str:
     subject = message.command.name if message.command else _unnamed_subject(message)
     if message.kind != "response":
         return f"{subject}: {detail}" if detail else subject
-    if Trait.INVENTORY in message.traits and (tags := len(set(message.all_with(Role.UID)))):
-        detail = f"{counted(tags, 'tag')}, {detail}"
+    if _INVENTORY in message.traits and (
+        uids := {value for spec, value in message.facts if spec.role is _UID}
+    ):
+        detail = f"1 tag, {detail}" if len(uids) == 1 else f"{len(uids)} tags, {detail}"
     if not detail:
         detail = _status_text(message)
-    elif message.status is None or message.status.outcome is not Outcome.OK:
+    elif message.status is None or message.status.outcome is not _OK:
         detail = f"{_status_text(message)}, {detail}"
     block = message.request.block_phrase if message.request else ""
-    return f"{subject}: {block if block and message.first_with(Role.BLOCK) is None else ''}{detail}"
+    if block and message.shape.may_name_block and message.first_with(_BLOCK) is not None:
+        block = ""
+    return f"{subject}: {block}{detail}"
 
 
 def block_phrase(request: Message) -> str:
     """A reply's summary names the block that its request asked about."""
     for spec, value in request.facts:
-        if spec.role is Role.BLOCK and (phrase_of := phraser(spec)):
+        if spec.role is _BLOCK and (phrase_of := phraser(spec)):
             return phrase_of(value).lstrip(", ") + ", "
     return ""
 

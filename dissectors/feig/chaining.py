@@ -4,7 +4,6 @@ FEIG ID CPR74 manual, revision 2, sections 5.4.5, 6.2, 6.5 and 6.6. The tables s
 take a last part for a whole APDU where nothing in it says otherwise. Such a frame is read again as a part.
 """
 
-from copy import copy
 from dataclasses import replace
 from functools import cache
 from typing import Final
@@ -13,9 +12,7 @@ from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.layout import Group, Layout
 from dissectors.core.message import Message, Part
 from dissectors.core.protocol import Command, Outcome
-from dissectors.core.shapes import reply_shape, request_shape
 from dissectors.feig import exchange, proximity, sam
-from dissectors.feig.annexes import OK
 from dissectors.feig.framing import STANDARD
 
 # An extended APDU with its header and both lengths.
@@ -129,13 +126,7 @@ def _part_of(message: Message) -> bytes:
 
 def _as_part(message: Message) -> Message:
     assert message.command
-    part, variant = copy(message), _with_parts(message.command)
-    part.findings = ()
-    if message.kind == "request":
-        part.shape = request_shape(message.protocol, variant)
-    else:
-        part.shape = reply_shape(message.protocol, variant, OK)
-    return part.extended()
+    return message.reread_as(_with_parts(message.command))
 
 
 @cache

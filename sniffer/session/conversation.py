@@ -11,6 +11,7 @@ from dissectors.core.findings import NOTE, Finding
 from dissectors.core.protocol import Outcome, Protocol
 from sniffer.capture import HOST, READER, UNKNOWN, Direction
 from sniffer.session.dissector import Dissector, is_clean
+from sniffer.session.exchanges import Exchanges
 from sniffer.session.frame import Frame
 from sniffer.session.matching import echoes, replies_to_spare, seconds_between, sequence_of
 from sniffer.session.pairing import Pairing
@@ -27,6 +28,7 @@ class Conversation:
     def __init__(self, protocol: Protocol, first_number: int = 1) -> None:
         self.dissector = Dissector(protocol)
         self.pairing = Pairing(self.dissector)
+        self._exchanges = Exchanges(self.dissector)
         self.queue: list[Frame] = []
         self.number = first_number - 1
         self._position = 0
@@ -44,6 +46,10 @@ class Conversation:
         done: list[Frame] = []
         self._position = 0
         while self._position < end:
+            if self.pairing.idle and queue[self._position].direction == HOST:
+                done += self._take_exchanges(end)
+                if self._position == end:
+                    break
             frame = queue[self._position]
             self._position += 1
             if not frame.framed:
@@ -68,6 +74,19 @@ class Conversation:
             done.append(frame)
         del queue[: self._position]
         return done
+
+    def _take_exchanges(self, end: int) -> list[Frame]:
+        start, self._position = (
+            self._position,
+            self._exchanges.take(self.queue, self._position, end, self.number),
+        )
+        taken = self.queue[start : self._position]
+        if taken:
+            self.number += len(taken)
+            self.pairing.note_exchange(*taken[-2:])
+            self._heard |= {HOST, READER}
+            self._last_request, self._request_garbled = None, False
+        return taken
 
     def _upcoming(self) -> Sequence[Frame]:
         return self.queue[self._position : self._position + LOOKAHEAD]

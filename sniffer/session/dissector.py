@@ -8,31 +8,34 @@ from dissectors.core.protocol import Protocol
 from dissectors.core.roles import Trait
 from sniffer.session.frame import Frame
 
-MOST_CACHED: Final = 4096
-LONGEST_CACHED: Final = 64
+MOST_CACHED: Final = 1024
 
 
 class Dissector:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
         self.tracker = protocol.tracker(protocol)
-        self._requests: dict[bytes, Message] = {}
-        self._replies: dict[bytes, Message] = {}
+        self.requests: dict[bytes, Message] = {}
+        self.replies: dict[bytes, Message] = {}
 
     def request(self, frame: Frame) -> Message:
-        message = self._requests.get(frame.raw)
+        message = self.requests.get(frame.raw)
         if message is None:
             message = decode_request(self.protocol, frame.raw, frame.damage)
             if message.command is None and not frame.damage and self._gives_way(message.body):
                 return self.request(frame)
-            _remember(self._requests, message)
+            if len(self.requests) >= MOST_CACHED:
+                self.requests.clear()
+            self.requests[frame.raw] = message
         return message
 
     def reply(self, frame: Frame, request: Message | None) -> Message:
-        message = self._replies.get(frame.raw)
+        message = self.replies.get(frame.raw)
         if message is None or message.request is not request:
             message = decode_reply(self.protocol, frame.raw, request, frame.damage)
-            _remember(self._replies, message)
+            if len(self.replies) >= MOST_CACHED:
+                self.replies.clear()
+            self.replies[frame.raw] = message
         return message
 
     def adopt(self, frame: Frame, message: Message) -> None:
@@ -48,16 +51,9 @@ class Dissector:
         if successor.command_of(body) is None:
             return False
         self.protocol = self.tracker.protocol = successor
-        self._requests.clear()
-        self._replies.clear()
+        self.requests.clear()
+        self.replies.clear()
         return True
-
-
-def _remember(cache: dict[bytes, Message], message: Message) -> None:
-    if len(message.raw) <= LONGEST_CACHED:
-        if len(cache) >= MOST_CACHED:
-            cache.clear()
-        cache[message.raw] = message
 
 
 def is_clean(message: Message) -> bool:

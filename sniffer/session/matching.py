@@ -81,3 +81,10 @@ def replies_to_spare(request: Message, upcoming: Sequence[Frame]) -> int:
 
 def seconds_between(earlier: Frame, later: Frame) -> float | None:
     return None if earlier.time is None or later.time is None else later.time - earlier.time
+
+
+def latency(request: Frame, reply: Frame) -> float | None:
+    """To the microsecond. A reply that was stamped before its request took no time."""
+    if request.time is None or reply.time is None:
+        return None
+    return round((reply.time - request.time) * 1e6) / 1e6 if reply.time > request.time else 0.0

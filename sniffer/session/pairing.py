@@ -76,10 +76,18 @@ class Pairing:
             self._recurring = self._answered
         else:
             self._settle(request)
-            if frame.time is not None and request.time is not None:
-                frame.latency = max(0.0, round(frame.time - request.time, 9))
+            frame.latency = matching.latency(request, frame)
         if self._dissector.protocol.sequence_offset is not None:
             self._check_sequence(request, frame)
+
+    @property
+    def idle(self) -> bool:
+        """Whether the next request has nothing to do with what came before."""
+        return not self.waiting and not (self._answered and self._answered[1].damage)
+
+    def note_exchange(self, request: Frame, reply: Frame) -> None:
+        """Take note of a pair that was made elsewhere."""
+        self._answered, self.host_heard, self.reader_heard = (request, reply), True, True
 
     def candidates(self, frame: Frame) -> list[Frame]:
         """The requests that the reply fits best, oldest first. One that has its reply already comes last."""

@@ -9,6 +9,7 @@ import captures
 from dissectors import registry
 from sniffer.capture import OPPOSITE, Chunk
 from sniffer.formats.opening import open_capture
+from sniffer.session.exchanges import Exchanges
 from sniffer.session.session import Session
 from tests.conversations import chunks_of, codes, converse, frames_from, serious
 
@@ -140,3 +141,18 @@ def test_two_files_without_times_are_interleaved():
     frames = frames_from(chunks, sides_in_order=False)
     assert [frame.request for frame in frames] == [None, 1, None, None, 4]
     assert serious(frames) == [(3, "no-response")]
+
+
+@pytest.mark.parametrize("name", registry.BUILT_IN)
+def test_the_short_way_gives_what_the_long_way_does(name, monkeypatch):
+    def everything(chunks):
+        frames = frames_from(chunks, name)
+        return [
+            (*each, f.summary, f.latency, f.findings) for each, f in zip(outline(frames), frames, strict=True)
+        ]
+
+    chance = random.Random(4)
+    with_losses = [chunk for chunk in bundled(name) * 6 if chance.random() > 0.1]
+    short = everything(with_losses)
+    monkeypatch.setattr(Exchanges, "take", lambda self, frames, start, end, number: start)
+    assert short == everything(with_losses)

@@ -1,0 +1,92 @@
+"""Synthetic recordings of any length, made from the bundled conversations."""
+
+import random
+from collections.abc import Iterable, Iterator
+from itertools import cycle, islice
+from pathlib import Path
+
+import captures
+from dissectors.core.fields import flatten
+from dissectors.core.message import Message
+from dissectors.core.roles import Role
+from sniffer.capture import HOST, READER, Chunk
+from sniffer.formats.opening import open_capture
+from sniffer.formats.pcap.recording import RecordingWriter
+from sniffer.session.session import Session
+
+START, INTERVAL = 1_800_000_000, 0.01
+
+
+def healthy_exchanges(protocol: str) -> list[tuple[Message, Message]]:
+    capture = open_capture(Path(captures.__file__).with_name(f"{protocol}.hex"))
+    frames = [frame for batch in Session(protocol).batches(capture.chunks) for frame in batch]
+    pairs = [(frames[frame.request - 1], frame) for frame in frames if frame.request and frame.latency is not None]
+    return [
+        (request.message, reply.message)
+        for request, reply in pairs
+        if request.message and reply.message and not request.findings and not reply.findings
+    ]
+
+
+class Template:
+    """A frame whose UID, tag data and sequence number are filled in anew each time."""
+
+    def __init__(self, message: Message) -> None:
+        self.message = message
+        self.envelope = message.protocol.framing.envelope_of(message.raw)
+        fields = [each for each in flatten(message.fields()) if not each.generated]
+        start = self.envelope.body_offset
+        # The middle of a UID, which leaves its maker's code alone in either byte order.
+        self.uids = [each.offset - start + (each.length - 3) // 2 for each in fields if each.spec.role is Role.UID]
+        self.blocks = [(each.offset - start, each.length) for each in fields if each.spec.role is Role.BLOCK_DATA]
+
+    def fill(self, uid: bytes, sequence: int, chance: random.Random) -> bytes:
+        body = bytearray(self.message.body)
+        for offset in self.uids:
+            body[offset : offset + 3] = uid
+        for offset, length in self.blocks:
+            body[offset : offset + length] = chance.randbytes(length)
+        if self.message.protocol.sequence_offset is not None:
+            body[self.message.protocol.sequence_offset] = sequence % 256
+        return self.envelope.wrap(bytes(body))
+
+
+def varied(protocol: str) -> Iterator[bytes]:
+    """Polls, selects and reads. Every reply has a new UID or new data, and requests address the latest UID."""
+    chance, uid = random.Random(1), b"\x01\x02\x03"
+    templates = [(Template(request), Template(reply)) for request, reply in healthy_exchanges(protocol)]
+    for turn, (request, reply) in enumerate(cycle(pair for pair in templates if pair[1].uids or pair[1].blocks)):
+        yield request.fill(uid, turn, chance)
+        uid = chance.randbytes(3) if reply.uids else uid
+        yield reply.fill(uid, turn, chance)
+
+
+def repeating(protocol: str) -> Iterator[bytes]:
+    """The bundled conversation again and again, which is mostly polling."""
+    return cycle(message.raw for pair in healthy_exchanges(protocol) for message in pair)
+
+
+def modbus() -> Iterator[bytes]:
+    """Read Holding Registers with new values in each reply, for tshark's own dissector."""
+    table = list(range(256))
+    for _ in range(8):
+        table = [value >> 1 ^ 0xA001 * (value & 1) for value in table]
+
+    def with_crc(body: bytes) -> bytes:
+        crc = 0xFFFF
+        for byte in body:
+            crc = crc >> 8 ^ table[(crc ^ byte) & 0xFF]
+        return body + crc.to_bytes(2, "little")
+
+    chance = random.Random(1)
+    while True:
+        yield with_crc(bytes([1, 3, 0, chance.randrange(256), 0, 4]))
+        yield with_crc(bytes([1, 3, 8]) + chance.randbytes(8))
+
+
+def record(path: Path, frames: Iterable[bytes], count: int) -> Path:
+    with path.open("wb") as stream:
+        writer = RecordingWriter(stream)
+        for number, raw in enumerate(islice(frames, count)):
+            writer.write(Chunk(START + number * INTERVAL, READER if number % 2 else HOST, raw))
+    return path
