@@ -208,6 +208,12 @@ _DATA_BLOCK: Final[Layout] = [
     # A reply that was paired with the wrong request must not give key B away.
     When(LOOKS_LIKE_TRAILER, [_POSSIBLE_KEYS]),
 ]
+# An Ultralight takes the Classic's write too, and stores its first four bytes. These pages may hold its
+# password, acknowledge or key; the others that do have the numbers of sector trailers.
+_KEY_PAGES: Final = (0x12, 0x28, 0x2C, 0x2D, 0x2E, 0x85, 0x86, 0xE5, 0xE6)
+_ONE_PAGE: Final = all_of(
+    peek(0, 4).differs(peek(4, 4)), peek(4, 4).equals(peek(8, 4)), peek(8, 4).equals(peek(12, 4))
+)
 
 
 def classic_block(
@@ -219,6 +225,8 @@ def classic_block(
         _WRITTEN_TRAILER if writing else _trailer() if comparing else _READ_TRAILER,
         [When(block, _DATA_BLOCK, [When(not_(_IS_ULTRALIGHT_START), _MANUFACTURER_BLOCK)])],
     )
+    if writing:
+        content = When(all_of(expression(block).is_in(_KEY_PAGES), _ONE_PAGE), [_POSSIBLE_KEYS], [content])
     inner = [When(known(block), [content], [_POSSIBLE_KEYS])]
     return Bytes("mifare.data", 16, role=Role.BLOCK_DATA, reverse=reverse, inner=inner)
 
