@@ -51,9 +51,18 @@ _NUMBERS: dict[str, Layout] = {
     "antenna": [U8("antenna", brief=True)],
     "known_tag": [U8("known_tag", values={0: "not on the known list", 1: "on the known list"}, brief="{}")],
 }
+_UNKNOWN_MEMBER = [Text("other_member", label="Value of an unknown member", role=Role.OPAQUE)]
 _BOOLEANS = {b"false": b"0", b"true": b"1"}
 
-LAYOUTS: Final = [_WHOLE, _UID_START, _TYPE_A_UID, _VICINITY_UID, *_TEXTS.values(), *_NUMBERS.values()]
+LAYOUTS: Final = [
+    _WHOLE,
+    _UNKNOWN_MEMBER,
+    _UID_START,
+    _TYPE_A_UID,
+    _VICINITY_UID,
+    *_TEXTS.values(),
+    *_NUMBERS.values(),
+]
 
 _STRING = rb'"(?:[^"\\\x00-\x1f]|\\[ -~]){0,2048}+"'
 _MEMBER = rb'"([\w-]{1,32})"\s*+:\s*+(%s|-?\d{1,20}(?:\.\d{1,20})?|true|false|null)' % _STRING
@@ -133,3 +142,5 @@ def _parts(raw: bytes, spans: _Spans) -> Iterator[Part]:
             yield Part(_TEXTS[name], *place)
         elif name in _NUMBERS and number.isdigit() and int(number) <= 0xFF:
             yield Part(_NUMBERS[name], *place, bytes([int(number)]))
+        elif text and name not in (*_NUMBERS, "type", "frame"):
+            yield Part(_UNKNOWN_MEMBER, *place)
