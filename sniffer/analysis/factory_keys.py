@@ -5,6 +5,7 @@ from typing import Final
 from dissectors.core.message import Message
 from dissectors.core.roles import Role, Trait
 
+_SECRET: Final = Role.SECRET
 _CLASSIC_KEY_SIZE: Final = 6
 _FACTORY_KEYS: Final = frozenset(
     {
@@ -23,8 +24,8 @@ _FACTORY_KEYS: Final = frozenset(
 
 
 def has_factory_key(request: Message) -> bool:
-    for secret in request.all_with(Role.SECRET):
-        if not isinstance(secret, bytes):
+    for spec, secret in request.facts:
+        if spec.role is not _SECRET or not isinstance(secret, bytes):
             continue
         # A page that holds a password on one chip is plain memory on another, and is often zeroed.
         if Trait.WRITES in request.traits and len(secret) != _CLASSIC_KEY_SIZE:

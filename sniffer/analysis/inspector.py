@@ -3,6 +3,7 @@
 Every frame passes through here, so an ordinary one must get by with a few look-ups.
 """
 
+from functools import cache
 from typing import Final
 
 from dissectors.core.findings import NOTE, Finding
@@ -47,9 +48,8 @@ class Inspector:
         self._last_reply: Frame | None = None
         self._watched: frozenset[Trait] = _ALWAYS_WATCHED
         self._modes: set[str] = set()
-        # Commands that need no look unless they have a watched trait.
-        self._plain: set[Command | None] = set()
-        self._may_hold_keys: dict[Command, bool] = {}
+        # Commands that need no look unless they have a watched trait, and whether they can hold a key.
+        self._plain: dict[Command | None, bool] = {}
 
     def inspect(self, frames: list[Frame]) -> None:
         """Add findings to the frames. Batches must come in order."""
@@ -75,8 +75,11 @@ class Inspector:
                 if settings.pause_before_request and self._last_reply:
                     self._timing.check_before(frame, self._last_reply)
                     self._last_reply = None
-                if message.damage or message.command not in plain or not self._watched.isdisjoint(traits):
+                holds_keys = plain.get(message.command)
+                if holds_keys is None or message.damage or not self._watched.isdisjoint(traits):
                     self._asked(frame, message)
+                elif holds_keys and has_factory_key(message):
+                    frame.findings += (DEFAULT_KEY,)
             if tracked in traits and not (message.damage or message.parts) and _ON_TAGS.isdisjoint(traits):
                 settings.observe(message)
 
@@ -87,11 +90,10 @@ class Inspector:
             return
         if Trait.IRREVERSIBLE in request.traits:
             frame.findings += (IRREVERSIBLE,)
-        if command not in self._plain:
-            if self._holds_keys(command):
-                frame.findings += (DEFAULT_KEY,) if has_factory_key(request) else ()
-            elif not command.sets_mode and (not command.needs_mode or self._modes <= {command.needs_mode}):
-                self._plain.add(command)
+        if _takes_keys(command) and has_factory_key(request):
+            frame.findings += (DEFAULT_KEY,)
+        if not command.sets_mode and (not command.needs_mode or self._modes <= {command.needs_mode}):
+            self._plain[command] = _takes_keys(command)
         changes = command.sets_mode or not _CHANGES_STATE.isdisjoint(request.traits)
         state = self._state_of(request, changes=bool(changes))
         fault = state.wrong_mode(request) or state.not_authenticated(request)
@@ -132,11 +134,6 @@ class Inspector:
             state = self._readers[address] = ReaderState()
         return state
 
-    def _holds_keys(self, command: Command) -> bool:
-        if command not in self._may_hold_keys:
-            self._may_hold_keys[command] = any(each.role is Role.SECRET for each in declared(command.request))
-        return self._may_hold_keys[command]
-
     def _forget(self) -> None:
         self._readers.clear()
         self._awaited.clear()
@@ -156,3 +153,8 @@ class Inspector:
         if modes != self._modes:
             self._plain.clear()
         self._watched, self._modes = watched, modes
+
+
+@cache
+def _takes_keys(command: Command) -> bool:
+    return any(each.role is Role.SECRET for each in declared(command.request))

@@ -18,6 +18,7 @@ MOST_TAGS: Final = 10_000
 
 _RELEASES: Final = frozenset({Trait.DESELECTS, Trait.RESETS, Trait.FIELD_OFF})
 _ON_MEMORY: Final = frozenset({Trait.READS, Trait.WRITES, Trait.ALTERS})
+_CHANGES: Final = frozenset({Trait.WRITES, Trait.ALTERS})
 _ON_TAG: Final = _ON_MEMORY | {Trait.AUTHENTICATES}
 _NOT_POLLING: Final = _RELEASES | _ON_TAG | {Trait.SELECTS}
 _UID_INCOMPLETE: Final = 0x04
@@ -43,6 +44,9 @@ class Tags:
         self._targets: dict[int | None, _Target] = {}
         self._memory = Memory()
         self._type4 = Type4()
+        # Polling repeats one reply, which then adds nothing but a sighting of the same tags.
+        self._latest: Message | None = None
+        self._latest_tags: list[Tag] = []
         self._sightings_left_out = self._unattributed = 0
 
     def __iter__(self) -> Iterator[Tag]:
@@ -63,14 +67,27 @@ class Tags:
         return [f"{what}: {count:,} left out." for what, count in counts.items() if count]
 
     def forget_selection(self) -> None:
+        self._latest = None
         self._targets.clear()
         self._type4.forget()
 
     def add_selecting_request(self, request: Message) -> None:
         """If its reply is lost, nobody knows which tag is selected."""
+        self._latest = None
         self._target_of(request).clear()
 
     def add_reply(self, frame: Frame, reply: Message) -> None:
+        if reply is self._latest and not frame.findings:
+            for tag in self._latest_tags:
+                tag.last_number, tag.last_time = frame.number, frame.time
+                tag.sightings += 1
+            return
+        self._latest, self._latest_tags = reply, []
+        self._add_new_reply(frame, reply)
+        if frame.findings or not _CHANGES.isdisjoint(reply.traits):
+            self._latest = None
+
+    def _add_new_reply(self, frame: Frame, reply: Message) -> None:
         request = reply.request
         if reply.damage or (frame.findings and not reply.fits):
             return
@@ -107,17 +124,17 @@ class Tags:
             return
         if tag is None:
             self._unattributed += not _ON_MEMORY.isdisjoint(traits)
+            self._latest = None
             return
         if not response:
             self._access(tag, frame, reply, traits)
         elif request and (apdu := request.all_with(Role.APDU)):
+            self._touch(tag, frame)
             self._type4.exchange(tag, frame.number, apdu[-1], response[-1])
 
     def _access(self, tag: Tag, frame: Frame, reply: Message, traits: frozenset[Trait]) -> None:
         request = reply.request
-        if tag.last_number != frame.number:
-            tag.last_number, tag.last_time = frame.number, frame.time
-            tag.sightings += 1
+        self._touch(tag, frame)
         if Trait.AUTHENTICATES in traits:
             tag.authenticated = True
         if Trait.READS in traits:
@@ -150,12 +167,17 @@ class Tags:
         if tag is None:
             if len(self._tags) >= MOST_TAGS:
                 self._sightings_left_out += 1
+                self._latest = None
                 return None
             tag = self._tags[uid] = Tag(uid.hex().upper(), Sighting(frame.number, frame.time), 0, None)
+        self._touch(tag, frame)
+        return tag
+
+    def _touch(self, tag: Tag, frame: Frame) -> None:
         if tag.last_number != frame.number:
             tag.last_number, tag.last_time = frame.number, frame.time
             tag.sightings += 1
-        return tag
+            self._latest_tags.append(tag)
 
     def _target_of(self, message: Message) -> _Target:
         """A request to a broadcast address counts for the reader that was heard last."""
