@@ -105,6 +105,11 @@ def test_portmon_saved_by_a_spreadsheet(tmp_path, separator):
     assert (turns(chunks), capture.warnings) == (TALK, [])
 
 
+def test_a_damaged_row_of_eltimas_table_is_counted(tmp_path):
+    capture, chunks = opened(tmp_path, LOGS["eltima/table"].replace("WRITE;", "WRITE.;", 1))
+    assert turns(chunks) == TALK[1:] and "line 1" in capture.warnings[0]
+
+
 def test_a_damaged_row_is_counted_and_leaves_a_gap(tmp_path):
     capture, chunks = opened(tmp_path, LOGS["socat"].replace("04 00 0e", "04 0g 0e"))
     assert "line 4" in capture.warnings[0]

@@ -15,6 +15,8 @@ _TABLE = re.compile(r"IRP_MJ_\w+[\" ]*([;,\t])[\" ]*(?:DOWN|UP)\b")
 _TRANSFER = re.compile(
     r"IRP_MJ_(?:(WRITE);DOWN|READ;UP);[^;]*;([^;]*)(?:;.*?;(\d{1,9});\d*;([^;]*);[^;]*$)?", re.I
 )
+_OTHER_ROW = re.compile(r"IRP_MJ_[A-Z_]+(?: \([^;]*\))?;(?:DOWN|UP);")
+_BYTES = re.compile(r";[0-9a-fA-F]{2}(?: [0-9a-fA-F]{2})++;")
 
 
 def read(log: Log) -> Iterator[Chunk]:
@@ -39,8 +41,11 @@ def _table(log: Log, separator: str) -> Iterator[Named]:
     clock = Clock()
     port = "port"
     for line in log:
-        found = _TRANSFER.search(";".join(cell.strip('" ') for cell in line.split(separator)))
+        cells = ";".join(cell.strip('" ') for cell in line.split(separator))
+        found = _TRANSFER.search(cells)
         if not found:
+            if _BYTES.search(cells) and not _OTHER_ROW.search(cells):
+                log.skip(line)
             continue
         try:
             data = bytes.fromhex(found[2].rstrip(". "))
