@@ -7,10 +7,7 @@ from copy import copy
 from pathlib import Path
 from typing import BinaryIO, Final
 
-from dissectors.core.layout import Number, declared
-from dissectors.core.message import Message
 from dissectors.core.roles import Trait
-from dissectors.core.summary import HIDDEN_ROLES
 from sniffer.capture import Framed
 from sniffer.errors import UsageError
 from sniffer.formats.hexlog import gap_line, hex_line
@@ -18,6 +15,7 @@ from sniffer.formats.pcap.export import Context, ExportWriter
 from sniffer.output import created_whole
 from sniffer.session.frame import Frame
 from sniffer.session.pairing import LONGEST_WAIT, REPLY_NOT_EXPORTED
+from sniffer.wireshark.tracked import tracked
 
 SUFFIXES: Final = (".pcapng", ".pcap", ".hex")
 
@@ -57,23 +55,9 @@ class Exporter:
         if self._run is None:
             # It keeps the numbers of two exports apart once mergecap has interleaved them.
             self._run = zlib.crc32(f"{frame.time} {frame.protocol} {frame.summary}".encode(errors="replace"))
-        message = frame.message
-        tracked = _tracked(message) if message and (message.parts or not message.framed) else None
-        return Context(self._run, frame.number, frame.request, tracked)
-
-
-def _tracked(message: Message) -> dict[str, object]:
-    """What the frame's own bytes and its request do not tell."""
-    known: dict[str, object] = {"uids": message.uids}
-    if not message.framed:
-        known |= {"unframed": True, "command": message.command and message.command.name}
-    elif message.kind == "request":
-        # The layout of its reply may depend on them.
-        added = [spec for part in message.parts for spec in declared(part.layout)]
-        if not any(spec.role in HIDDEN_ROLES for spec in added):
-            names = {spec.name for spec in added if isinstance(spec, Number)}
-            known["values"] = {name: value for name, value in message.values.items() if name in names}
-    return {key: value for key, value in known.items() if value}
+        return Context(
+            self._run, frame.number, frame.request, tracked(frame.message) if frame.message else None
+        )
 
 
 def _hex_log_line(frame: Frame) -> str:

@@ -8,11 +8,16 @@ local records = require("records")
 local capture = {}
 
 local DIRECTIONS = { [0] = "host", [1] = "reader" }
+-- Link type 250 has an event for the start and the end of each direction's data.
+local SERIAL_SENDERS = { [1] = "host", [2] = "reader", [3] = "host", [4] = "reader" }
+local serial_event = Field.new("rtacser.eventtype")
 local NOT_ONE_FRAME = {
     "junk",
     "warning",
     "This packet is not one frame. To frame a recording, run: rfid-sniffer export FILE -o OUT.pcapng",
 }
+
+local NO_NOTES = {}
 
 local by_number, exported_requests, pairings
 
@@ -29,22 +34,28 @@ end
 
 local function pair_as_exported(record, notes)
     local request = exported_requests[notes.request_key]
-    record.is_request = record.direction == "host" or is_echo(record)
+    record.is_echo = is_echo(record)
+    record.is_request = record.direction == "host" or record.is_echo
     if record.is_request then
-        record.tracked_values, exported_requests[notes.key] = notes.values, record
+        exported_requests[notes.key] = record
     elseif request then
         records.link(request, record)
     end
 end
 
-local function new_record(protocol, raw, pinfo)
-    local notes = export.notes() or {}
+-- What the layer below says about the packet, or nil if its fields cannot be read in this pass.
+local function read_notes()
+    local event = serial_event()
+    return event and { direction = SERIAL_SENDERS[event.value] } or export.notes()
+end
+
+local function new_record(protocol, raw, pinfo, notes)
     local condition = protocol and not notes.junk and not notes.unframed and framing.condition(protocol, raw)
     local record = {
         number = pinfo.number,
         protocol = protocol,
         raw = raw,
-        direction = DIRECTIONS[pinfo.p2p_dir] or "unknown",
+        direction = notes.direction or DIRECTIONS[pinfo.p2p_dir] or "unknown",
         time = notes.time or pinfo.abs_ts,
         framed = condition and true,
         damage = condition ~= "whole" and condition or nil,
@@ -53,25 +64,34 @@ local function new_record(protocol, raw, pinfo)
         command = notes.command,
         summary = notes.summary,
         uids = notes.uids,
+        tracked_values = notes.values,
+        rest = notes.rest,
+        provisional = notes == NO_NOTES or nil,
     }
     if not condition then
         if not notes.summary then record.findings = { NOT_ONE_FRAME } end
     elseif notes.key then
         pair_as_exported(record, notes)
     else
-        pairings[protocol] = pairings[protocol] or Pairing.new()
-        pairings[protocol]:add(record)
+        local key = protocol.name .. (record.provisional and ", provisional" or "")
+        pairings[key] = pairings[key] or Pairing.new()
+        pairings[key]:add(record)
     end
     return record
 end
 
 -- `protocol` is nil for an export's junk.
 function capture.record_of(protocol, tvb, pinfo)
-    local record = by_number[pinfo.number]
-    if not record or record.protocol ~= protocol then
-        record = new_record(protocol, tvb:len() > 0 and tvb:bytes():raw() or "", pinfo)
-        by_number[pinfo.number] = record
-    end
+    local earlier = by_number[pinfo.number]
+    if earlier and earlier.protocol ~= protocol then earlier = nil end
+    if earlier and not earlier.provisional then return earlier end
+    -- The first pass of `tshark -2` builds no tree unless it has a filter, so it has no fields to read.
+    -- The second then goes through the packets in order, and takes over only the links forward.
+    local notes = read_notes()
+    if earlier and not notes then return earlier end
+    local record = new_record(protocol, tvb:len() > 0 and tvb:bytes():raw() or "", pinfo, notes or NO_NOTES)
+    record.foreseen_reply_number = earlier and record.is_request and earlier.reply_number or nil
+    by_number[pinfo.number] = record
     return record
 end
 

@@ -49,13 +49,14 @@ end
 
 local function add_links(tree, record)
     local protocol, request = record.protocol, record.request
-    if record.reply_number then add_generated(tree, protocol.response_in, record.reply_number) end
+    local reply_number = record.reply_number or record.foreseen_reply_number
+    if reply_number then add_generated(tree, protocol.response_in, reply_number) end
     if not request then return end
     add_generated(tree, protocol.request_in, request.number)
     add_generated(tree, common["frame.request"], request.number):set_hidden()
     local seconds = record.time - request.time
-    -- A source without times gives NaN, which fails every comparison.
-    if math.abs(seconds) < 0x7FFFFFFF then
+    -- Only the first reply has a response time. A source without times gives NaN, which fails the comparison.
+    if request.reply_number == record.number and math.abs(seconds) < 0x7FFFFFFF then
         local microseconds = math.max(0, math.floor(seconds * 1e6 + 0.5))
         local time = NSTime.new(math.floor(microseconds / 1000000), microseconds % 1000000 * 1000)
         add_generated(tree, protocol.response_time, time)
@@ -66,7 +67,7 @@ end
 -- The plugin's own findings, then those of the export that it has not raised itself.
 local function add_findings(tree, record, message)
     local shown = {}
-    for _, findings in ipairs({ message and message.findings or {}, record.findings or {} }) do
+    for _, findings in ipairs({ message and not record.is_echo and message.findings or {}, record.findings or {} }) do
         for _, finding in ipairs(findings) do
             local code, severity, sentence = text.printable(finding[1]), finding[2], text.printable(finding[3])
             if not shown[code .. sentence] then

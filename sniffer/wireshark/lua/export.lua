@@ -56,6 +56,8 @@ function export.notes()
         uids = checked(tracked.uids, is_uid),
         values = checked(tracked.values, is_whole),
     }
+    local rest = tracked.rest
+    notes.rest = type(rest) == "table" and is_string(rest[1]) and is_whole(rest[2]) and rest or nil
     local summary = text.printable(text.from_bytes(text.without_end(values[tags.summary] or "", "\0")))
     -- For any other frame, the plugin's own words are the same.
     notes.summary = (values[tags.tracked] or notes.junk) and summary or nil

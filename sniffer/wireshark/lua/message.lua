@@ -28,8 +28,10 @@ function Message:uids()
     return found
 end
 
-function Message:fits()
-    for _, finding in ipairs(self.findings) do
+-- Whether the bytes are what the tables describe, as far as they arrived.
+local function fits(message, findings)
+    if message.kind == "request" and not message.command then return false end
+    for _, finding in ipairs(message.damage == "truncated" and {} or findings) do
         if finding[1] == "unknown-command" or finding[1] == "bad-length" then return false end
     end
     return true
@@ -37,6 +39,18 @@ end
 
 function Message:succeeded()
     return not self.damage and self.status ~= nil and self.status.outcome == "ok"
+end
+
+-- From `offset` on, the body is one run of bytes after all. What was read into it no longer counts.
+function Message:end_with(spec, offset)
+    local checksum = table.remove(self.fields)
+    while self.fields[1] and self.fields[#self.fields].offset >= offset do table.remove(self.fields) end
+    if offset >= 0 and offset < checksum.offset then
+        local value = self.raw:sub(offset + 1, checksum.offset)
+        table.insert(self.fields, { spec = spec, offset = offset, length = #value, value = value, children = {} })
+    end
+    table.insert(self.fields, checksum)
+    self.facts, self.findings = {}, {}
 end
 
 local function checksum_field(envelope, raw)
@@ -68,11 +82,12 @@ local function complete(message, command, layout)
     if message.damage ~= "truncated" then table.insert(result.fields, checksum_field(envelope, message.raw)) end
     message.command, message.fields, message.facts, message.values = command, result.fields, result.facts, result.values
     message.traits = setmetatable(result.traits, { __index = command and command.traits })
+    message.fits = fits(message, result.findings)
     -- What else seems wrong in a damaged frame is most likely the same damage.
     message.findings = message.damage and { verdicts.damage_finding(message) } or result.findings
     local about_header = not message.damage and verdicts.header_finding(message)
     if about_header then table.insert(message.findings, 1, about_header) end
-    message.summary = verdicts.summary(message, phrases.detail(message.facts, 1, not message.damage and message:fits()))
+    message.summary = verdicts.summary(message, phrases.detail(message.facts, 1, not message.damage and message.fits))
     return message
 end
 
@@ -86,15 +101,34 @@ local function as_reply_to(message, command)
     return complete(message, command, joined(protocol.reply_header, lookup.reply_layout(protocol, command, message.body)))
 end
 
+-- The first command, if all have its name.
+local function only_one(commands)
+    for _, command in ipairs(commands) do
+        if command.name ~= commands[1].name then return nil end
+    end
+    return commands[1]
+end
+
+local function share_whole_code(protocol, commands)
+    for _, command in ipairs(commands) do
+        if #command.pattern > #protocol.echoed then return false end
+    end
+    return true
+end
+
 local function as_orphan(message)
     local candidates = lookup.commands_echoed_by(message.protocol, message.body)
-    local only = candidates[1]
-    for _, command in ipairs(candidates) do
-        if command.name ~= candidates[1].name then only = nil end
-    end
+    local only = only_one(candidates)
     if only then
         if only.traits.unasked then message.kind = "event" end
         return as_reply_to(message, only)
+    end
+    if share_whole_code(message.protocol, candidates) then
+        local fitting = {}
+        for _, command in ipairs(candidates) do
+            if as_reply_to(message, command).fits then fitting[#fitting + 1] = command end
+        end
+        return as_reply_to(message, only_one(fitting))
     end
     for _, command in ipairs(candidates) do
         local evident = command.traits.self_evident and message:succeeded()

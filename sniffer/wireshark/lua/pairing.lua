@@ -32,7 +32,7 @@ local function echoes(asked, body)
 end
 
 local function is_clean(reply)
-    if not (reply.status and reply:fits()) then return false end
+    if not (reply.status and reply.fits) then return false end
     local protocol = reply.protocol
     return reply.command or reply.request or reply.kind == "event" or not protocol.echoed[1]
         or lookup.commands_echoed_by(protocol, reply.body)[1]
@@ -58,11 +58,11 @@ function Pairing.new()
     return setmetatable({ waiting = {} }, Pairing)
 end
 
--- The latest pair's request, if this may be another reply to it.
-function Pairing:answered_again(body)
-    if not self.last_reply then return nil end
-    local request, protocol = self.last_reply.request, self.last_reply.protocol
-    local asked, earlier = records.message_of(request), records.message_of(self.last_reply)
+-- The request of an earlier reply, if this may be another reply to it.
+local function answered_again(reply, body)
+    if not reply then return nil end
+    local request, protocol = reply.request, reply.protocol
+    local asked, earlier = records.message_of(request), records.message_of(reply)
     local outcome, sequence = earlier.status and earlier.status.outcome, sequence_of(protocol, body)
     local address = address_of(protocol, asked.body)
     local expected = (asked.traits.many_replies and outcome == "ok")
@@ -79,12 +79,13 @@ function Pairing:request_for(reply)
     local status = lookup.status(protocol, body)
     if status and status.outcome == "event" then return nil end
     local fitting = those(self.waiting, function(_, asked) return echoes(asked, body) end)
-    local repeated = self:answered_again(body)
+    local repeated = answered_again(self.last_reply, body)
+        or (protocol.sequence_offset and answered_again(self.last_repeated_reply, body))
     fitting[#fitting + 1] = repeated
     fitting = preferring(fitting, function(_, asked)
         return sequence_of(protocol, asked.body) == sequence_of(protocol, body)
     end)
-    fitting = preferring(fitting, function(request) return records.as_reply(reply, request):fits() end)
+    fitting = preferring(fitting, function(request) return records.as_reply(reply, request).fits end)
     fitting = preferring(fitting, function(request) return request ~= repeated end)
     -- The oldest, unless the host gave it up or sent it again.
     local chosen = fitting[1]
@@ -103,7 +104,7 @@ function Pairing:infer_direction(record)
     local repeats = self.last_request and self.last_request.raw == record.raw
     if repeats and not as_reply:succeeded() then return "host" end
     if request and is_clean(as_reply) then return "reader" end
-    if repeats or (as_request:fits() and not record.damage) then return "host" end
+    if repeats or (as_request.fits and not record.damage) then return "host" end
     return (is_clean(as_reply) or (request and as_reply.status)) and "reader" or "host"
 end
 
@@ -122,6 +123,7 @@ function Pairing:add_reply(record)
     if not request then return end
     records.link(request, record)
     self.last_reply = record
+    if request.reply_number ~= record.number then self.last_repeated_reply = record end
     -- A reader answers in order.
     local body = records.message_of(request).body
     self.waiting = those(self.waiting, function(other, asked)
@@ -135,8 +137,8 @@ function Pairing:add(record)
     local original = self.last_request
     if original and original.raw == record.raw and not is_clean(records.as_reply(record, original)) then
         local sentence = "The echo of request %d, as two-wire RS-485 adapters hear it."
-        record.is_request, record.findings = true, { { "echo", "note", sentence:format(original.number) } }
-        self.last_request = nil
+        record.findings = { { "echo", "note", sentence:format(original.number) } }
+        record.is_request, record.is_echo, self.last_request = true, true, nil
     else
         self:add_reply(record)
     end

@@ -1,0 +1,117 @@
+"""The layer for an export's tags, which also gives each reply its request."""
+
+from typing import Any, Final, TypeVar
+
+from scapy.fields import Field
+from scapy.packet import Packet, Raw
+
+from dissectors.core.findings import Finding
+from dissectors.core.message import Message
+from dissectors.core.protocol import Protocol
+from dissectors.core.roles import Trait
+from dissectors.core.text import printable
+from sniffer.capture import HOST, UNKNOWN, Direction, Framed
+from sniffer.formats.pcap import export
+from sniffer.scapy_layers.frames import LAYERS, decoded
+
+MOST_RUNS, MOST_REQUESTS = 16, 1024
+
+Key = TypeVar("Key")
+Item = TypeVar("Item")
+
+
+class _Run:
+    """What earlier packets of one export have shown. Scapy hands a layer nothing but its own bytes."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self._tracker = protocol.tracker(protocol)
+        self._requests: dict[int, Message] = {}
+        self._latest = 0
+
+    def decode(self, protocol: Protocol, pdu: "ExportedPDU", raw: bytes) -> Message | None:
+        if (pdu.number or 0) <= self._latest:
+            # The file is being read again.
+            self._tracker = protocol.tracker(protocol)
+        self._latest, self._tracker.protocol = pdu.number or 0, protocol
+        codes = {finding.code for finding in pdu.findings}
+        if not (protocol.framing.is_frame(raw) or codes & {"truncated", "bad-checksum"}):
+            return next((event for _, event in self._tracker.find_events(raw) if event.raw == raw), None)
+        from_host = pdu.sender == HOST or "echo" in codes
+        message = decoded(protocol, raw, from_host=from_host, request=self._requests.get(pdu.request or 0))
+        if Trait.TRACKED in message.traits and not message.damage and "echo" not in codes:
+            message = self._tracker.observe(message)
+        if from_host and pdu.number:
+            _remember(self._requests, pdu.number, message, MOST_REQUESTS)
+        return message
+
+
+_RUNS: Final[dict[tuple[int, object], _Run]] = {}
+
+
+def _remember(items: dict[Key, Item], key: Key, item: Item, most: int) -> None:
+    items.pop(key, None)
+    items[key] = item
+    if len(items) > most:
+        del items[next(iter(items))]
+
+
+class _Tags(Field[bytes, bytes]):
+    def getfield(self, pkt: Packet, s: bytes) -> tuple[bytes, bytes]:
+        end = export.split_tags(s)[1]
+        return s[end:], s[:end]
+
+    def addfield(self, pkt: Packet, s: bytes, val: bytes | None) -> bytes:
+        return s + (val or b"")
+
+    def i2repr(self, pkt: Any, x: bytes) -> str:
+        answers = f", answers {pkt.request}" if pkt.request else ""
+        codes = "".join(f" [{printable(finding.code)}]" for finding in pkt.findings)
+        return f"record {pkt.number} from {pkt.sender}{answers}{codes}"
+
+
+class ExportedPDU(Packet):
+    """Its payload is a protocol's layer, or `Raw` for junk."""
+
+    name = "Exported PDU"
+    fields_desc = [_Tags("tags", b"")]  # noqa: RUF012 (scapy's convention)
+
+    @property
+    def sender(self) -> Direction:
+        return export.SENDERS.get(self._tag(export.DIRECTION_TAG), UNKNOWN)
+
+    @property
+    def number(self) -> int | None:
+        """The record's number in the capture that was exported."""
+        return self._pair()[1] or None
+
+    @property
+    def request(self) -> int | None:
+        return self._pair()[2] or None
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All that the record was exported with, those that need other frames too."""
+        return list(self._mark().findings)
+
+    def do_dissect_payload(self, s: bytes) -> None:
+        mark = self._mark()
+        layer = None if mark.junk else LAYERS.get(mark.protocol or "")
+        if s and layer:
+            # A protocol may give way to a relative in mid-run, and then keeps its framing.
+            key = self._pair()[0], layer.tables.framing
+            run = _RUNS.get(key) or _Run(layer.tables)
+            _remember(_RUNS, key, run, MOST_RUNS)
+            message = run.decode(layer.tables, self, s)
+            self.add_payload(layer().hold(message) if message else Raw(s))
+        elif s:
+            self.add_payload(Raw(s))
+
+    def _tag(self, code: int) -> bytes:
+        return export.split_tags(self.tags)[0].get(code, b"")
+
+    def _mark(self) -> Framed:
+        return export.stored_mark(self._tag(export.RECORD_TAG)) or Framed()
+
+    def _pair(self) -> tuple[int, ...]:
+        value = self._tag(export.PAIR_TAG)
+        return export.PAIR.unpack(value) if len(value) == export.PAIR.size else (0, 0, 0)

@@ -1,0 +1,58 @@
+"""Streams a live export into Wireshark's pipe, until Wireshark stops or goes away."""
+
+import os
+import signal
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from sniffer.errors import UsageError
+from sniffer.export import Exporter
+from sniffer.live import Source, batches, live_from
+from sniffer.session.session import Session
+
+_NO_SOURCE = "Choose the ports first: press the gear beside this interface in the capture list."
+
+
+def capture(fifo: str, settings: Mapping[str, str], *, swap: bool, capture_filter: str | None) -> None:
+    """`settings` has the options of `sniff` by name."""
+    # Wireshark waits for the pipe and its header, and would show no error before it has them.
+    with suppress(BrokenPipeError), Path(fifo).open("r+b" if sys.platform == "win32" else "wb") as pipe:
+        exporter = Exporter(pipe, "")
+        if capture_filter:
+            raise UsageError("This interface has no capture filters. Use a display filter.")
+        if not settings.keys() - {"protocol", "baud", "parity"}:
+            raise UsageError(_NO_SOURCE)
+        words = dict(settings)
+        link = words.pop("link", None)
+        live = live_from(Source(link=Path(link) if link else None, **words))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: live.stop())
+        session, parent = Session(settings.get("protocol"), swap=swap, live=True), os.getppid()
+        with live:
+            for frames in batches(live, session):
+                # On an idle line no write would fail to tell of it.
+                if os.getppid() != parent or _is_abandoned(pipe):
+                    return
+                exporter.write(frames)
+        if live.error:
+            raise live.error
+
+
+def _is_abandoned(pipe: BinaryIO) -> bool:
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        try:
+            _winapi.PeekNamedPipe(msvcrt.get_osfhandle(pipe.fileno()))
+        except OSError:
+            return True
+        return False
+    import select
+
+    poll = select.poll()
+    poll.register(pipe, select.POLLOUT)
+    return any(events & (select.POLLERR | select.POLLHUP) for _, events in poll.poll(0))

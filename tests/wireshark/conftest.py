@@ -1,0 +1,46 @@
+import os
+import subprocess
+
+import pytest
+
+from sniffer.wireshark.plugin import plugin_source
+
+
+@pytest.fixture(scope="session")
+def plugin(tmp_path_factory):
+    path = tmp_path_factory.mktemp("plugin") / "rfid.lua"
+    path.write_text(plugin_source())
+    return path
+
+
+@pytest.fixture
+def home(tmp_path):
+    path = tmp_path / "the user's home"
+    path.mkdir()
+    return path
+
+
+@pytest.fixture
+def environment(home):
+    """That of a user who has never run Wireshark."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "WIRESHARK_"))}
+    return {**kept, "HOME": str(home)}
+
+
+@pytest.fixture
+def bare_tshark(program, environment):
+    """Runs tshark, and returns its output. Any complaint but that of being root fails the test."""
+
+    def run(*arguments):
+        command = [program("tshark"), *map(str, arguments)]
+        done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", timeout=300)
+        complaints = [line for line in done.stderr.splitlines() if not line.startswith("Running as user")]
+        assert (done.returncode, complaints) == (0, [])
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
+def tshark(bare_tshark, plugin):
+    return lambda *arguments: bare_tshark("-X", f"lua_script:{plugin}", *arguments)

@@ -1,0 +1,177 @@
+"""The plugin as Wireshark's user meets it: columns, filters, links and Decode As."""
+
+import re
+import subprocess
+from random import Random
+
+import pytest
+from scapy.utils import RawPcapReader
+
+from dissectors import registry
+from sniffer.export import export_frames
+from sniffer.formats.pcap.export import LINK_TYPE
+from tests.wireshark.traffic import (
+    START,
+    bundled,
+    columns,
+    damaged,
+    decoded,
+    mutated,
+    transcripts_of,
+    wrapped,
+    write_export,
+    write_pcap,
+    write_serial,
+)
+
+INVENTORY, FOUND = "> FF B0 01 00", "< 00 B0 00 01 03 00 E0 16 80 FF 08 00 50 24"
+READ, BLOCK = "> FF B0 23 00 05 01", "< 00 B0 00 01 04 00 44 33 22 11"
+SESSION = wrapped("feig", INVENTORY, FOUND, READ, READ, BLOCK)
+BAD_CHECKSUM = (">", SESSION[0][1][:-1] + b"\0")
+COLUMNS = ("_ws.col.Source", "_ws.col.Destination", "_ws.col.Protocol", "_ws.col.Info")
+
+
+def as_protocol(name):
+    return ("-d", f"rtacser.data,{name}")
+
+
+@pytest.fixture
+def export(tmp_path):
+    return write_export(
+        tmp_path / "export.pcapng", decoded("feig", [*SESSION, ("<", b"\xff\xfe\xfd"), BAD_CHECKSUM])
+    )
+
+
+@pytest.mark.parametrize("name", ["out.pcapng", "out.pcap"])
+def test_columns(tshark, tmp_path, name):
+    frames = decoded("feig", [*SESSION[:2], ("<", b"\xff\xfe\xfd")])
+    assert columns(tshark, write_export(tmp_path / name, frames), *COLUMNS) == [
+        ["host", "reader", "FEIG", "Inventory"],
+        ["reader", "host", "FEIG", frames[1].summary],
+        ["reader", "host", "Junk", "3 bytes outside any frame"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("test", "numbers"),
+    [
+        ("tag.uid == e0:16:80:ff:08:00:50:24", "2"),
+        ('feig.status == "OK" && frame.latency > 0.1', "2 5"),
+        ('frame.command == "Inventory" && frame.kind == "response"', "2"),
+        ('finding == "no-response"', "3"),
+        ("rfid.error.bad_checksum && _ws.expert.severity == error", "7"),
+    ],
+)
+def test_display_filters(tshark, export, test, numbers):
+    assert tshark("-r", export, "-Y", test, "-Tfields", "-eframe.number").split() == numbers.split()
+
+
+def test_a_second_pass_adds_only_the_links_forward(tshark, export):
+    once, twice = tshark("-r", export, "-Ofeig"), tshark("-2", "-r", export, "-Ofeig")
+    links = [line.strip() for line in twice.splitlines() if "Response in" in line]
+    assert links == ["[Response in: 2]", "[Response in: 5]"]
+    assert [line for line in twice.splitlines() if "Response in" not in line] == once.splitlines()
+
+
+def test_two_passes_with_decode_as(tshark, tmp_path):
+    path, fields = write_serial(tmp_path / "serial.pcap", SESSION), ("feig.response_in", "feig.request_in")
+    rows = columns(tshark, path, *fields, options=("-2", *as_protocol("feig")))
+    assert rows == [["2", ""], ["", "1"], ["", ""], ["5", ""], ["", "4"]]
+
+
+def test_a_reply_dissected_alone_keeps_its_request(tshark, export):
+    [[summary]] = columns(tshark, export, "_ws.col.Info", options=("-2", "-Y", "frame.number == 5"))
+    assert "block 5" in summary and "11 22 33 44" in summary
+
+
+def test_a_filtered_export_decodes_its_replies(tshark, tmp_path):
+    export_frames(decoded("feig", SESSION), tmp_path / "out.pcapng", keep=lambda frame: frame.number == 5)
+    _, (request, summary) = columns(tshark, tmp_path / "out.pcapng", "feig.request_in", "_ws.col.Info")
+    assert request == "1"
+    assert "block 5" in summary and "11 22 33 44" in summary
+
+
+def test_pairs_survive_editcap_and_mergecap(tshark, program, tmp_path):
+    one = write_export(tmp_path / "one.pcapng", decoded("feig", SESSION[:2]))
+    other = write_export(tmp_path / "other.pcap", decoded("feig", SESSION[3:], start=START + 0.0625))
+    merged, cut = tmp_path / "merged", tmp_path / "cut"
+    subprocess.run([program("mergecap"), "-F", "pcap", "-w", merged, one, other], check=True)
+    subprocess.run([program("editcap"), merged, cut, "1"], check=True)
+    assert columns(tshark, merged, "feig.request_in") == [[""], [""], ["1"], ["2"]]
+    assert columns(tshark, cut, "feig.request_in") == [[""], [""], ["1"]]
+
+
+@pytest.mark.parametrize("name", ["out.pcapng", "out.pcap"])
+def test_exports_pass_capinfos(program, tmp_path, name):
+    frames = bundled("feig")
+    command = [program("capinfos"), "-TrEc", write_export(tmp_path / name, frames)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert (done.stdout.split()[-2:], done.stderr) == (["wireshark-upper-pdu", str(len(frames))], "")
+
+
+@pytest.mark.parametrize("protocol", registry.BUILT_IN)
+def test_decode_as_pairs_a_conversation_as_decode_does(tshark, tmp_path, protocol):
+    frames = [frame for frame in bundled(protocol) if frame.framed]
+    lines = [(">" if frame.direction == "host" else "<", frame.raw) for frame in frames]
+    path, numbers = write_serial(tmp_path / "serial.pcap", lines), [frame.number for frame in frames]
+    expected = [
+        [str(numbers.index(each.request) + 1) if each.request else "", each.command or ""] for each in frames
+    ]
+    assert columns(tshark, path, "frame.request", "frame.command", options=as_protocol(protocol)) == expected
+
+
+def test_decode_as_on_one_wire_with_an_echo_and_a_split_frame(tshark, tmp_path):
+    request, reply = SESSION[0][1], SESSION[1][1]
+    lines = [("?", request), ("?", reply), (">", request), ("<", request), ("<", reply), ("<", b"\1\2\3")]
+    path, fields = (
+        write_serial(tmp_path / "serial.pcap", lines),
+        ("frame.direction", "frame.request", "finding"),
+    )
+    assert columns(tshark, path, *fields, options=as_protocol("feig")) == [
+        ["host", "", ""],
+        ["reader", "1", ""],
+        ["host", "", ""],
+        ["reader", "", "echo"],
+        ["reader", "3", ""],
+        ["reader", "", "junk"],
+    ]
+
+
+@pytest.mark.parametrize("protocol", registry.BUILT_IN)
+def test_no_packet_gives_a_lua_error(tshark, tmp_path, protocol):
+    chance, framing = Random(protocol), registry.framing_of(protocol)
+    lines = [
+        line
+        for each in transcripts_of(protocol)[::4]
+        for line in damaged(mutated(protocol, each, chance), chance)
+    ]
+    lines += [
+        (chance.choice("><?"), framing.wrap(chance.randbytes(chance.randrange(4, 40)))) for _ in range(100)
+    ]
+    lines += [(arrow, raw[:size]) for arrow, raw in lines[:4] for size in range(1, len(raw))]
+    lines += [("?", raw) for _, raw in lines[:100]]
+    path = write_serial(tmp_path / "serial.pcap", lines)
+    rows = columns(
+        tshark, path, "frame.kind", "_ws.lua.error", "_ws.malformed", options=as_protocol(protocol)
+    )
+    assert len(rows) == len(lines)
+    assert {tuple(row[1:]) for row in rows} == {("", "")}
+    assert {"request", "response", "junk"} <= {row[0] for row in rows}
+
+
+def test_no_damaged_tag_gives_a_lua_error(tshark, tmp_path):
+    chance, packets = Random(0), []
+    with RawPcapReader(str(write_export(tmp_path / "good.pcap", bundled("pepper")))) as reader:
+        originals = [data for data, _ in reader]
+    for data in originals * 10:
+        changed = bytearray(data)
+        # Only the JSON: a wrong code or length could make a tag that Wireshark itself complains of.
+        changed[chance.randrange(*chance.choice(list(re.finditer(rb'{"[ -~]*}', data))).span())] = (
+            chance.choice(b'"\\[]{},:0\xff\0')
+        )
+        packets.append(bytes(changed))
+    rows = columns(
+        tshark, write_pcap(tmp_path / "bad.pcap", LINK_TYPE, packets), "pepper.length", "_ws.lua.error"
+    )
+    assert {error for _, error in rows} == {""}
+    assert sum(bool(length) for length, _ in rows) > len(rows) / 2
