@@ -29,7 +29,7 @@ from sniffer.formats.pcap.recording import RecordingWriter
 COLUMNS, LINES = 160, 48
 BYTES_PER_SECOND = 921_600 // 10
 BETWEEN_KEYS = 0.1
-PATIENCE = 600
+PATIENCE = 300
 ESCAPES = re.compile(rb"\x1b\[[0-9;?<>=$ ]*[a-zA-Z]")
 
 
@@ -52,16 +52,22 @@ class Terminal:
             command, stdin=far_end, stdout=far_end, stderr=far_end, env=environment
         )
         os.close(far_end)
-        self._output = b""
+        self._output = self._unread = b""
         self._selected = 1
 
     def _read(self, timeout: float) -> None:
         if select.select([self._fd], [], [], timeout)[0]:
-            self._output = self._output[-200_000:] + os.read(self._fd, 1 << 16)
+            self._unread += os.read(self._fd, 1 << 16)
+            # An escape sequence may be cut in two.
+            whole, escape, rest = self._unread.rpartition(b"\x1b")
+            self._unread = b"" if not escape or ESCAPES.match(escape + rest) else escape + rest
+            self._output = self._output[-50_000:] + ESCAPES.sub(
+                b"", whole + (b"" if self._unread else escape + rest)
+            )
 
     def shows(self, pattern: str) -> bool:
         """Whether it was drawn since the last key."""
-        return re.search(pattern.encode(), ESCAPES.sub(b"", self._output)) is not None
+        return re.search(pattern.encode(), self._output) is not None
 
     def idle(self, seconds: float) -> None:
         end = time.perf_counter() + seconds
@@ -78,6 +84,10 @@ class Terminal:
                 sys.exit(f"The screen never showed {pattern!r}.")
             self._read(0.1)
         return time.perf_counter() - start
+
+    def go_home(self) -> None:
+        self.answer("\x1b[Hj", "Frame 2: ")
+        self._selected = 2
 
     def key_times(self, enough: Callable[[list[float]], bool]) -> str:
         """Moves down the list, and waits each time for the next frame's tree."""
@@ -126,6 +136,7 @@ def measure_file(path: Path, frames: int) -> None:
     terminal.answer("/", "Apply")
     terminal.answer("feig.length > 0 && feig.count == 1", "✓ feig.length > 0 && feig.count == 1")
     report("A filter's first hits", f"{terminal.answer(chr(13), f'[1-9][0-9,]* of {loaded}') * 1000:.0f} ms")
+    terminal.go_home()
     report("Keys while filtering", terminal.key_times(lambda times: len(times) == 10))
     # A terminal's Esc is told from the start of a sequence only after a pause, which is counted here.
     report("Cancelling it", f"{terminal.answer(chr(27), 'Display filter') * 1000:.0f} ms")
@@ -147,7 +158,7 @@ def measure_live(recording: Path, seconds: float) -> None:
     thread = threading.Thread(target=send)
     thread.start()
     terminal.answer("", "Read Multiple Blocks")
-    terminal.answer("\x1b[H", "Frame 1: ")
+    terminal.go_home()
     report("Keys at 921,600 baud", terminal.key_times(lambda _: not thread.is_alive()))
     shown = f"{len(chunks):,} frames"
     report(

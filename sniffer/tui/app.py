@@ -1,6 +1,8 @@
 """The application: tabs, the status bar, and the commands that concern the whole capture."""
 
 import asyncio
+import gc
+import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
@@ -24,7 +26,9 @@ from sniffer.tui.frames_pane import FRAME_KEYS, FramesPane
 from sniffer.tui.help import Help
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.feeds import Feed, FileFeed, LiveFeed, PipeFeed
+from sniffer.tui.model.reporting import commands_of, findings_of, tags_of
 from sniffer.tui.pacing import SLICE, Pacer
+from sniffer.tui.report_pane import ReportPane
 from sniffer.tui.save_dialog import SaveDialog
 from sniffer.tui.widgets.outline import Outline
 from sniffer.tui.widgets.status_bar import StatusBar
@@ -35,9 +39,19 @@ if TYPE_CHECKING:
 # Seconds between looks for new input, and between redraws while it flows.
 _POLL: Final = 0.02
 _REDRAW: Final = 0.1
+_REDRAW_REPORT: Final = 1.0
+# The first picture waits a moment for a screenful of rows.
+_FIRST_ROWS, _FIRST_ROWS_WAIT = 100, 0.5
 _MOST_NOTICES: Final = 2
+_REPORTS: Final = {"findings": findings_of, "commands": commands_of, "tags": tags_of}
 
 APP_KEYS: Final = [
+    Binding("1", "tab('frames')", "Frames", show=False, tooltip="Show the frames"),
+    Binding(
+        "2", "tab('findings')", "Findings", show=False, tooltip="Show the findings, likeliest cause first"
+    ),
+    Binding("3", "tab('commands')", "Commands", show=False, tooltip="Show counts and latencies per command"),
+    Binding("4", "tab('tags')", "Tags", show=False, tooltip="Show the tags and their memory"),
     Binding("s", "save", "Save", tooltip="Save or export the capture"),
     Binding("p", "protocol", "Protocol", show=False, tooltip="Decode as another protocol"),
     Binding("x", "swap", "Swap sides", show=False, tooltip="Exchange the host's and the reader's side"),
@@ -79,16 +93,18 @@ class SnifferApp(App[None]):
     def compose(self) -> ComposeResult:
         with self.tabs:
             yield TabPane("1 Frames", self.frames, id="frames")
+            for key, (name, nodes_of) in enumerate(_REPORTS.items(), 2):
+                yield ReportPane(key, name, nodes_of)
         yield self._banner
         yield self.status
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
-        self.document.work(SLICE)
         self.sync()
         self.call_after_refresh(self._keep_loading)
         self.set_interval(_REDRAW, self.sync)
+        self.set_interval(_REDRAW_REPORT, self._sync_report)
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key | events.MouseDown | events.MouseScrollDown | events.MouseScrollUp):
@@ -121,16 +137,39 @@ class SnifferApp(App[None]):
             self._banner.display = bool(notices)
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
-        for target, keys in ((self.frames, FRAME_KEYS), (self, APP_KEYS)):
-            for key in keys:
-                explanation = f"{key.tooltip} ({self.get_key_display(key)})"
-                yield SystemCommand(
-                    key.description, explanation, partial(self.run_action, key.action, target)
-                )
+        for key in (*FRAME_KEYS, *APP_KEYS):
+            explanation = f"{key.tooltip} ({self.get_key_display(key)})"
+            yield SystemCommand(key.description, explanation, partial(self._run_command, key))
         yield SystemCommand("Theme", "Choose among all colour themes", self.action_change_theme)
 
     def on_outline_followed(self, event: Outline.Followed) -> None:
+        self.action_tab("frames")
         self.frames.go_to(event.frame)
+
+    def on_report_pane_filtered(self, event: ReportPane.Filtered) -> None:
+        self.action_tab("frames")
+        self.frames.apply_filter(event.text)
+
+    def action_tab(self, name: str) -> None:
+        self.screen.minimize()
+        if self.tabs.active != name:
+            # Textual would move the focus of a hidden pane by itself, and the active tab with it.
+            self.screen.set_focus(None)
+            self.tabs.active = name
+
+    def on_tabbed_content_tab_activated(self) -> None:
+        self._sync_report()
+        pane = self.tabs.active_pane
+        (pane.outline if isinstance(pane, ReportPane) else self.frames.list).focus()
+
+    def _sync_report(self) -> None:
+        if self.tabs.is_attached and isinstance(pane := self.tabs.active_pane, ReportPane):
+            pane.sync(self.document)
+
+    async def _run_command(self, key: Binding) -> None:
+        if key in FRAME_KEYS:
+            self.action_tab("frames")
+        await self.run_action(key.action, self.frames if key in FRAME_KEYS else self)
 
     def action_help(self) -> None:
         self.push_screen(Help([*FRAME_KEYS, *APP_KEYS]))
@@ -138,7 +177,9 @@ class SnifferApp(App[None]):
     def action_back_out(self) -> None:
         if self.frames.stop_search():
             return
-        if self._notices and not self.document.listing.behind:
+        if self.tabs.active != "frames":
+            self.action_tab("frames")
+        elif self._notices and not self.document.listing.behind:
             self._dismissed.update(self._notices)
         else:
             self.frames.apply_filter("")
@@ -220,9 +261,15 @@ def run_live(
 
 
 def _run(feed: Feed, protocol: str | None, swap: bool, display_filter: str | None) -> Document:
+    deadline = time.monotonic() + _FIRST_ROWS_WAIT
     with closing(feed):
         document = Document(feed, protocol, swap)
         document.set_filter(display_filter or "")
+        while len(document.store) < _FIRST_ROWS and time.monotonic() < deadline and document.work(SLICE):
+            pass
+        # A pause for garbage is felt as a slow key, so collections are small and skip the tables.
+        gc.freeze()
+        gc.set_threshold(10_000, 5, 1000)
         app = SnifferApp(document)
         app.run()
     if app.return_code:

@@ -91,7 +91,10 @@ class FramesPane(Vertical):
     def tell(self, text: str, *, warning: bool = False) -> None:
         self.app.clear_notifications()
         self.notify(
-            printable(text), severity="warning" if warning else "information", markup=False, timeout=3
+            printable(text),
+            severity="warning" if warning else "information",
+            markup=False,
+            timeout=2 + len(text) / 30,
         )
 
     def on_frame_list_selected(self) -> None:
@@ -110,7 +113,9 @@ class FramesPane(Vertical):
     def on_outline_highlighted(self) -> None:
         node = self.details.current
         self.bytes.show(self.frame.raw if self.frame else b"", node.span if node else range(0))
-        self.details.border_title = f"Fields: {node.key}" if node and node.filter else "Fields"
+        title = f"Fields: {node.key}" if node and node.filter else "Fields"
+        if title != self.details.border_title:
+            self.details.border_title = title
 
     def on_hex_pane_chosen(self, event: HexPane.Chosen) -> None:
         if path := path_at(self.details.roots, event.offset):

@@ -15,7 +15,7 @@ from dissectors.core.text import printable
 from sniffer.errors import SnifferError
 from sniffer.tui.dialogs import Choice, Dialog
 from sniffer.tui.model.document import Document
-from sniffer.tui.model.saving import Saving, Scope, scopes_for
+from sniffer.tui.model.saving import WHOLE, Saving, Scope, scopes_for
 
 
 class SaveDialog(Dialog[str]):
@@ -30,7 +30,7 @@ class SaveDialog(Dialog[str]):
         super().__init__()
         self._document = document
         self._saving: Saving | None = None
-        self._scopes = [each for each in scopes_for(document) if not (everything and each is Scope.DISPLAYED)]
+        self._scopes = [each for each in scopes_for(document) if each in WHOLE or not everything]
         self._scope_list = OptionList(*self._scopes, compact=True)
         self._scope_list.can_focus = False
         self._scope_list.highlighted = len(self._scopes) - 1 if Scope.DISPLAYED in self._scopes else 0
@@ -40,7 +40,7 @@ class SaveDialog(Dialog[str]):
     def compose(self) -> ComposeResult:
         with self.box("Save", "↑↓ choose, Enter saves, Esc goes back"):
             yield self._scope_list
-            yield Label("File (.pcapng, .pcap or .hex). It will hold any keys in the traffic.")
+            yield Label("File name, ending in .pcapng, .pcap or .hex:")
             yield self._file
             yield self._outcome
 

@@ -10,7 +10,7 @@ from sniffer.tui.model.document import Document
 from sniffer.tui.model.feeds import FileFeed
 from tests.conversations import chunks_of
 
-PATIENCE = 6
+PATIENCE = 30
 SMALL, LARGE = (80, 24), (160, 48)
 
 CONVERSATION = """

@@ -3,6 +3,7 @@
 import time
 from typing import Final
 
+from sniffer.analysis.report import Report
 from sniffer.errors import SnifferError
 from sniffer.filters import compile_filter
 from sniffer.session.session import NOTHING_FRAMES
@@ -10,9 +11,8 @@ from sniffer.tui.model.feeds import Feed, LiveFeed
 from sniffer.tui.model.listing import Listing
 from sniffer.tui.model.store import FrameStore
 
-_FILTER_STEP: Final = 32
-# While a filter catches up, it is given this many steps for each step of loading.
-_FILTER_SHARE: Final = 4
+# More frames than one step of loading brings, so that a filter catches up with a live line.
+_FILTER_STEP: Final = 64
 
 
 class Document:
@@ -33,6 +33,8 @@ class Document:
         self.loading = True
         self.error: SnifferError | None = None
         self.store = FrameStore()
+        # It takes the frames while they are at hand, which is far cheaper than decoding them again.
+        self.report = Report()
         # It is kept up to date under a filter too, so that clearing the filter takes no time.
         self._everything = Listing(self.store)
         self.set_filter(self.filter_text)
@@ -74,6 +76,7 @@ class Document:
             self.loading, self.error = False, end if isinstance(end, SnifferError) else None
             frames = []
         self.store.extend(frames or ())
+        self.report.add(frames or ())
         self._everything.advance(self._everything.behind)
         amended = self.session.amended
         changed = frames is not None or bool(amended)
@@ -81,11 +84,12 @@ class Document:
             frame = amended.popleft()
             if frame.number <= len(self.store):
                 self.store.amend(frame)
+                self.report.amend([frame])
                 self.listing.reconsider(frame.number)
         return changed
 
     def _filter(self) -> bool:
         if not self.listing.behind:
             return False
-        self.listing.advance(_FILTER_STEP * (_FILTER_SHARE if self.loading else 1))
+        self.listing.advance(_FILTER_STEP)
         return True

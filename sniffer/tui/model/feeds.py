@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from sniffer.live import Live
 
 # One step decodes about this many bytes, which takes a few milliseconds at most.
-STEP_BYTES: Final = 512
+STEP_BYTES: Final = 256
 TICK: Final = 0.05
 _PIPE_BATCH: Final = 512
 _LONGEST_DRAIN: Final = 30.0

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import TypeVar
+from typing import Final, TypeVar
 
+from sniffer.analysis.redaction import Redactor
 from sniffer.errors import SnifferError, UsageError
 from sniffer.export import export_frames
 from sniffer.formats.pcap.recording import RecordingWriter
@@ -18,13 +19,18 @@ T = TypeVar("T")
 class Scope(StrEnum):
     RECORDING = "Recording: the bytes as read, to decode again later"
     ALL = "Export: all frames, annotated for Wireshark"
+    REDACTED = "Export: all frames, with keys and passwords blanked"
     DISPLAYED = "Export: the frames that pass the filter"
+
+
+WHOLE: Final = (Scope.RECORDING, Scope.ALL)
 
 
 def scopes_for(document: Document) -> list[Scope]:
     return [
         *([Scope.RECORDING] if document.live else []),
         Scope.ALL,
+        Scope.REDACTED,
         *([Scope.DISPLAYED] if document.filter_text else []),
     ]
 
@@ -37,21 +43,22 @@ class Saving:
         self.total = len(document.store)
 
     def run(self) -> str:
-        """Returns a sentence that says what was written."""
+        """Returns sentences that say what was written."""
         document, live = self._document, self._document.live
         seen = live.bytes_seen if live else 0
+        redactor = Redactor() if self._scope is Scope.REDACTED else None
         if live and self._scope is Scope.RECORDING:
             what = self._record(live)
         else:
             keep = document.listing.keep if self._scope is Scope.DISPLAYED else None
             frames = self._watched(document.store.frames())
-            count = export_frames(frames, self._path, force=self._force, keep=keep)
+            count = export_frames(frames, self._path, force=self._force, keep=keep, rewrite=redactor)
             what = f"{count:,} frame" + "s" * (count != 1)
             if document.loading and not live:
                 what += " (the rest was still loading)"
-        if self._scope is not Scope.DISPLAYED:
+        if self._scope in WHOLE:
             document.saved_bytes = seen
-        return f"Saved {what} to {self._path}."
+        return " ".join([f"Saved {what} to {self._path}.", *(redactor.account() if redactor else ())])
 
     def _record(self, live: LiveFeed) -> str:
         if self._path.suffix.lower() in (".pcap", ".hex"):

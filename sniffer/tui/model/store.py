@@ -3,15 +3,15 @@
 import json
 import math
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from typing import Final, Literal, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from dissectors.core.findings import RANK, Finding
 from dissectors.core.message import Damage, Message, Part, decode_reply, decode_request, unframed_event
-from dissectors.core.protocol import Command, Protocol
+from dissectors.core.protocol import Command, Protocol, Status
 from sniffer.capture import Direction
-from sniffer.session.frame import Frame
+from sniffer.session.frame import Frame, Kind
 
 # Polling repeats itself, so small caches spare most of the work.
 MOST_CACHED: Final = 4096
@@ -25,10 +25,37 @@ class _Recipe(NamedTuple):
     inferred: bool
     damage: Damage | None
     protocol_name: str | None
+    kind: Kind
     protocol: Protocol | None = None
-    decoding: Literal["request", "reply", "unframed"] | None = None
-    event: Command | None = None
+    command: Command | None = None
+    status: Status | None = None
     parts: tuple[Part, ...] = ()
+
+
+class _StoredFrame(Frame):
+    """It is decoded only once its message is asked for, which most filters never do."""
+
+    __slots__ = ("decode", "recipe")
+    recipe: _Recipe
+    decode: Callable[[int], Message | None]
+
+    def __getattr__(self, name: str) -> Message | None:
+        if name != "message":
+            raise AttributeError(name)
+        self.message = self.decode(self.number)
+        return self.message
+
+    @property
+    def kind(self) -> Kind:
+        return self.recipe.kind
+
+    @property
+    def command(self) -> str | None:
+        return self.recipe.command.name if self.recipe.command else None
+
+    @property
+    def status(self) -> str | None:
+        return self.recipe.status.name if self.recipe.status else None
 
 
 class _Blobs:
@@ -131,18 +158,17 @@ class FrameStore:
         return self._requests[number] or self._replies[number] or None
 
     def frame(self, number: int) -> Frame:
-        recipe_number, raw = self._recipe_numbers[number], self._raw.get(number)
-        recipe, time = self._recipes[recipe_number], self.time_of(number)
-        frame = Frame(number, time, recipe.direction, raw, recipe.framed)
+        recipe = self._recipes[self._recipe_numbers[number]]
+        frame = _StoredFrame(
+            number, self.time_of(number), recipe.direction, self._raw.get(number), recipe.framed
+        )
+        del frame.message
+        frame.recipe, frame.decode = recipe, self._message
         frame.number, frame.protocol = number, recipe.protocol_name
         frame.damage, frame.inferred = recipe.damage, recipe.inferred
-        asked = None
-        if request := self._requests[number]:
-            frame.request = request
-            asked = self._decode(self._recipe_numbers[request], self._raw.get(request), None)
-            if not math.isnan(latency := self._latencies[number]):
-                frame.latency = latency
-        frame.message = self._decode(recipe_number, raw, asked)
+        frame.request = self._requests[number] or None
+        if not math.isnan(latency := self._latencies[number]):
+            frame.latency = latency
         if findings := self._findings[number]:
             frame.findings = self._finding_lists.get(findings)
         return frame
@@ -152,42 +178,42 @@ class FrameStore:
         return map(self.frame, range(1, len(self) + 1))
 
     def _recipe_number(self, frame: Frame) -> int:
-        facts = (frame.direction, frame.framed, frame.inferred, frame.damage, frame.protocol)
-        message = frame.message
-        key: tuple[object, ...] = facts
-        if message:
-            key = (facts, message.kind, None if frame.framed else message.command)
-            if message.parts:
-                # Layouts cannot be hashed. The recipe keeps them alive, so their ids stay theirs.
-                key += tuple((id(part.layout), *part[1:]) for part in message.parts)
+        facts: tuple[Any, ...] = (
+            frame.direction,
+            frame.framed,
+            frame.inferred,
+            frame.damage,
+            frame.protocol,
+            frame.kind,
+        )
+        parts: tuple[Part, ...] = ()
+        if message := frame.message:
+            facts, parts = (*facts, message.protocol, message.command, message.status), message.parts
+        # Layouts cannot be hashed. The recipe keeps them alive, so their ids stay theirs.
+        key = (facts, *((id(part.layout), *part[1:]) for part in parts)) if parts else facts
         number = self._recent_recipes.get(key)
         if number is None:
             if len(self._recent_recipes) >= MOST_CACHED:
                 self._recent_recipes.clear()
             number = self._recent_recipes[key] = len(self._recipes)
-            self._recipes.append(_with_decoding(_Recipe(*facts), message))
+            self._recipes.append(_Recipe(*facts)._replace(parts=parts))
         return number
+
+    def _message(self, number: int) -> Message | None:
+        request = self._message(self._requests[number]) if self._requests[number] else None
+        return self._decode(self._recipe_numbers[number], self._raw.get(number), request)
 
     def _decode_anew(self, recipe_number: int, raw: bytes, request: Message | None) -> Message | None:
         recipe = self._recipes[recipe_number]
         if recipe.protocol is None:
             return None
-        if recipe.event:
-            return unframed_event(recipe.protocol, raw, recipe.event, *recipe.parts)
-        if recipe.decoding == "request":
+        if recipe.command and not recipe.framed:
+            return unframed_event(recipe.protocol, raw, recipe.command, *recipe.parts)
+        if recipe.kind == "request":
             message = decode_request(recipe.protocol, raw, recipe.damage)
         else:
             message = decode_reply(recipe.protocol, raw, request, recipe.damage)
         return message.extended(*recipe.parts) if recipe.parts else message
-
-
-def _with_decoding(recipe: _Recipe, message: Message | None) -> _Recipe:
-    if message is None:
-        return recipe
-    recipe = recipe._replace(protocol=message.protocol, parts=message.parts)
-    if not recipe.framed:
-        return recipe._replace(decoding="unframed", event=message.command)
-    return recipe._replace(decoding="request" if message.kind == "request" else "reply")
 
 
 def _likeness(frame: Frame) -> int:

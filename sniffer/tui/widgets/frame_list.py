@@ -71,7 +71,8 @@ class FrameList(Lines):
         self.set_line_count(len(listing))
         if changed or self.following or number != self.selected:
             self._show(number, centre=True)
-        self.refresh()
+        else:
+            self.redraw()
 
     def select(self, number: int) -> None:
         """Go to a listed frame, and open its fold if it is in one."""
@@ -97,7 +98,7 @@ class FrameList(Lines):
         self._scrolling_by_itself = True
         self.bring_into_view(self._cursor, centre=centre)
         self._scrolling_by_itself = False
-        self.refresh()
+        self.redraw()
 
     @property
     def _cursor(self) -> int:
@@ -120,7 +121,7 @@ class FrameList(Lines):
 
     def action_shift(self, cells: int) -> None:
         self._shift = max(0, min(self._shift + cells, 8 * _SIDEWAYS))
-        self.refresh()
+        self.redraw()
 
     def action_open(self) -> None:
         if self.selected and self._listing.is_folded_away(self.selected):
@@ -143,13 +144,13 @@ class FrameList(Lines):
         if not self._scrolling_by_itself and new_value < min(old_value, self.max_scroll_y):
             self.following = False
 
-    def render_line(self, y: int) -> Strip:
+    def draw_line(self, y: int) -> Strip:
         if y == 0:
             headings = {column.name: column.heading for column in self._columns}
             return self._line("   " + self._laid_out(headings), "header")
         if not len(self._listing):
             return self._placeholder_line(y - 2)
-        index = self.scroll_offset.y + y - 1
+        index = self.line_at(y)
         if index >= len(self._listing):
             return self.strip([])
         row, store = self._listing.row(index), self._listing.store
@@ -188,12 +189,12 @@ class FrameList(Lines):
         return " ".join(parts)
 
     def _placeholder_line(self, index: int) -> Strip:
-        width = max(10, self.room.width - 4)
+        width = max(10, self.line_width - 4)
         lines = [part for line in self.placeholder.splitlines() for part in textwrap.wrap(line, width)]
         return self._line(f"  {lines[index]}" if 0 <= index < len(lines) else "", None)
 
     def _line(self, text: str, tone: str | None) -> Strip:
-        return self.strip([Segment(_fitted(text, self.room.width), self.tone(tone))])
+        return self.strip([Segment(_fitted(text, self.line_width), self.tone(tone))])
 
 
 def _fitted(text: str, width: int) -> str:

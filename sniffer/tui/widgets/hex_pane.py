@@ -15,6 +15,10 @@ _MARGIN: Final = len("0000  ")
 _WIDTH_FOR_SIXTEEN: Final = 72
 
 
+def _bytes_in(width: int) -> int:
+    return 16 if width >= _WIDTH_FOR_SIXTEEN else 8
+
+
 class HexPane(Lines):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left,h", "step(-1)", show=False),
@@ -33,7 +37,7 @@ class HexPane(Lines):
 
     @property
     def _per_line(self) -> int:
-        return 16 if self.room.width >= _WIDTH_FOR_SIXTEEN else 8
+        return _bytes_in(self.room.width)
 
     def show(self, data: bytes, marked: range) -> None:
         self.data, self.marked = data, marked
@@ -41,7 +45,7 @@ class HexPane(Lines):
             self.cursor = marked.start
         self.set_line_count(-(-len(data) // self._per_line))
         self.bring_into_view(self.cursor // self._per_line)
-        self.refresh()
+        self.redraw()
 
     def action_move(self, lines: int) -> None:
         self.action_step(lines * self._per_line)
@@ -64,9 +68,9 @@ class HexPane(Lines):
     def on_resize(self) -> None:
         self.show(self.data, self.marked)
 
-    def render_line(self, y: int) -> Strip:
-        per_line = self._per_line
-        start = (self.scroll_offset.y + y) * per_line
+    def draw_line(self, y: int) -> Strip:
+        per_line = _bytes_in(self.line_width)
+        start = self.line_at(y) * per_line
         if start >= len(self.data):
             return self.strip([])
         plain, marked = self.tone(None), self.tone("marked")

@@ -1,13 +1,15 @@
 """What the three panes share: a view that draws only the lines in sight, and has a cursor among them."""
 
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from rich.segment import Segment
 from rich.style import Style
 from textual.binding import Binding, BindingType
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
+
+_STEPS_PER_CELL: Final = 8
 
 
 class Lines(ScrollView, can_focus=True):
@@ -31,6 +33,12 @@ class Lines(ScrollView, can_focus=True):
     # Lines at the top that do not scroll.
     fixed_lines: ClassVar[int] = 0
 
+    def __init__(self, id: str | None = None) -> None:
+        self.line_width = self._top = 0
+        self._tones: dict[str | None, Style] = {}
+        self._drawn: dict[int, Strip] = {}
+        super().__init__(id=id)
+
     @property
     def room(self) -> Size:
         """What is left for the lines that scroll."""
@@ -47,17 +55,63 @@ class Lines(ScrollView, can_focus=True):
         self.action_move(side * self.virtual_size.height)
 
     def set_line_count(self, count: int) -> None:
-        self.virtual_size = Size(0, count + self.fixed_lines)
+        """The scroll bar is always there, so this can skip laying the whole screen out again."""
+        height = max(count, self.room.height) + self.fixed_lines
+        if height != self.virtual_size.height:
+            self.set_reactive(Lines.virtual_size, Size(0, height))
+            self.vertical_scrollbar.window_virtual_size = height
+            self.scroll_y = min(self.scroll_y, self.max_scroll_y)
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        """Drawing the scroll bar costs more than the lines do, so it moves only by steps that show."""
+        step = max(1, self.virtual_size.height // (_STEPS_PER_CELL * self.room.height))
+        self.vertical_scrollbar.position = new_value - new_value % step
+        if round(old_value) != round(new_value):
+            self.refresh()
 
     def bring_into_view(self, line: int, *, centre: bool = False) -> None:
         top, height = self.scroll_offset.y, self.room.height
         if centre and not top <= line < top + height:
             top = line - height // 2
         top = max(0, min(max(top, line - height + 1), line, self.max_scroll_y))
-        self.scroll_to(y=top, animate=False, force=True)
+        if top != self.scroll_offset.y:
+            self.scroll_to(y=top, animate=False, force=True, immediate=True)
+
+    def draw_line(self, y: int) -> Strip:
+        raise NotImplementedError
+
+    def redraw(self) -> None:
+        """Send only the lines that have changed to the screen."""
+        self._begin_drawing()
+        width, height = self.size
+        for y in range(height):
+            if self._drawn.get(y) != self.draw_line(y):
+                self.refresh(Region(0, y, width, 1))
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._begin_drawing()
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        line = self._drawn[y] = self.draw_line(y)
+        return line
+
+    def _begin_drawing(self) -> None:
+        # Textual works these out anew on each call, which would take longer than all the drawing.
+        self.line_width, self._top = self.room.width, self.scroll_offset.y
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._tones.clear()
+
+    def line_at(self, y: int) -> int:
+        """While drawing: the number of the line that stands at this height."""
+        return self._top + y - self.fixed_lines
 
     def tone(self, name: str | None) -> Style:
-        return self.get_component_rich_style(f"lines--{name}") if name else self.rich_style
+        if name not in self._tones:
+            self._tones[name] = self.get_component_rich_style(f"lines--{name}") if name else self.rich_style
+        return self._tones[name]
 
     def strip(self, segments: list[Segment], fill: Style | None = None) -> Strip:
-        return Strip(segments).adjust_cell_length(self.room.width, fill or self.rich_style)
+        return Strip(segments).adjust_cell_length(self.line_width, fill or self.tone(None))

@@ -1,7 +1,7 @@
 """A tree whose long lines wrap, and which keeps its open branches and its cursor when its nodes change."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Final, NamedTuple
 
@@ -57,23 +57,24 @@ class Outline(Lines):
     def current(self) -> Node | None:
         return None if self._cursor is None else self._lines[self._cursor].node
 
-    def show(self, roots: Sequence[Node]) -> None:
+    def show(self, roots: Sequence[Node], *, scroll: bool = True) -> None:
         self.roots = roots
-        self._lay_out()
+        self._lay_out(scroll=scroll)
 
     def reveal(self, path: Path) -> None:
         self._opened.update({path[:depth]: True for depth in range(1, len(path))})
         self._path = path
         self._lay_out()
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, *, scroll: bool = True) -> None:
         self._lines = list(self._lines_of(self.roots, (), self.room.width or 80))
         self._cursor = next((at for at, line in enumerate(self._lines) if line.path == self._path), None)
         self.set_line_count(len(self._lines))
-        self.bring_into_view(self._cursor or 0)
-        self.refresh()
+        if scroll:
+            self.bring_into_view(self._cursor or 0)
+        self.redraw()
 
-    def _lines_of(self, nodes: Sequence[Node], parent: Path, width: int) -> Iterator[_Line]:
+    def _lines_of(self, nodes: Iterable[Node], parent: Path, width: int) -> Iterator[_Line]:
         indent = "  " * len(parent)
         room = max(10, width - len(indent) - 2)
         for path, node in with_paths(nodes, parent):
@@ -99,7 +100,7 @@ class Outline(Lines):
         self._cursor = own[0]
         self.bring_into_view(own[-1])
         self.bring_into_view(own[0])
-        self.refresh()
+        self.redraw()
         self.post_message(self.Highlighted(self))
 
     def _is_current(self, index: int) -> bool:
@@ -160,8 +161,8 @@ class Outline(Lines):
     def on_resize(self) -> None:
         self._lay_out()
 
-    def render_line(self, y: int) -> Strip:
-        index = self.scroll_offset.y + y
+    def draw_line(self, y: int) -> Strip:
+        index = self.line_at(y)
         if index >= len(self._lines):
             return self.strip([])
         line = self._lines[index]
