@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Final, Literal, NamedTuple
 
-from dissectors.core import verdicts
 from dissectors.core.decoder import Decoding
 from dissectors.core.fields import Field, Value, flatten
 from dissectors.core.findings import NOTE, Finding
@@ -15,6 +14,7 @@ from dissectors.core.protocol import Command, Outcome, Protocol
 from dissectors.core.roles import Role, Trait
 from dissectors.core.shapes import Shape, reply_shape, request_shape, request_shape_by_code
 from dissectors.core.summary import Fact, detail_of, trimmed
+from dissectors.core.verdicts import block_phrase, checksums, damage_finding, header_findings, summary_of
 
 Damage = Literal["bad-checksum", "truncated"]
 
@@ -34,12 +34,14 @@ class Part(NamedTuple):
     """Fields that a tracker adds, for `length` bytes at `offset` in the frame.
 
     With `data`, those bytes are decoded instead of the frame's, and the fields are marked as generated.
+    With `variant`, it records a `Message.reread_as`, so that a message can be made again from its parts.
     """
 
     layout: Layout
     offset: int = 0
     length: int = 0
     data: bytes | None = None
+    variant: Command | None = None
 
 
 class Message:
@@ -100,7 +102,7 @@ class Message:
         if phrases is None or self.findings or not shape.ordinary:
             _judge(self)
         else:
-            self.summary = verdicts.summary_of(self, trimmed(phrases))
+            self.summary = summary_of(self, trimmed(phrases))
 
     @property
     def framed(self) -> bool:
@@ -144,6 +146,8 @@ class Message:
 
     def extended(self, *parts: Part, findings: Sequence[Finding] = ()) -> Message:
         """A copy with more fields, whose facts join the summary, and more findings."""
+        if parts and parts[0].variant:
+            return self.reread_as(parts[0].variant).extended(*parts[1:], findings=findings)
         added = Decoding(self.protocol.name, self.request.values if self.request else _NO_VALUES)
         added.values.update(self.values)
         _read_parts(self.raw, parts, added)
@@ -157,7 +161,7 @@ class Message:
             other.fits = self.fits and not any(finding.code in MISFITS for finding in added.findings)
         if added.facts:
             other.facts = [*self.facts, *added.facts]
-            other.summary = verdicts.summary_of(other, detail_of(other.facts, trusted=other.fits))
+            other.summary = summary_of(other, detail_of(other.facts, trusted=other.fits))
         return other
 
     def reread_as(self, variant: Command) -> Message:
@@ -167,17 +171,17 @@ class Message:
         else:
             shape = reply_shape(self.protocol, variant, self.body[self.protocol.status_offset])
         other = Message(shape, self.raw, self.body, self.request, self.damage)
-        # The empty part tells that the bytes alone no longer give this message.
-        other.command, other.block_phrase, other.parts = self.command, self.block_phrase, (Part(()),)
+        other.command, other.block_phrase = self.command, self.block_phrase
+        other.parts = (Part((), variant=variant),)
         return other
 
 
 def decode_request(protocol: Protocol, raw: bytes, damage: Damage | None = None) -> Message:
-    body = protocol.body_of(raw, damage == "truncated")
+    body = protocol.body_of(raw, damage) if damage else raw[protocol.framing.body_spans[raw[0]]]
     shape = request_shape_by_code(protocol, body[protocol.code_span], len(body))
     message = Message(shape, raw, body, None, damage)
     if shape.may_name_block:
-        message.block_phrase = verdicts.block_phrase(message)
+        message.block_phrase = block_phrase(message)
     return message
 
 
@@ -185,13 +189,15 @@ def decode_reply(
     protocol: Protocol, raw: bytes, request: Message | None, damage: Damage | None = None
 ) -> Message:
     """Decode a frame from the reader: a response to `request`, one whose request is missing, or an event."""
-    body = protocol.body_of(raw, damage == "truncated")
+    body = protocol.body_of(raw, damage) if damage else raw[protocol.framing.body_spans[raw[0]]]
     code = body[protocol.status_offset] if len(body) > protocol.status_offset else None
-    shape = reply_shape(protocol, request and request.command, code)
+    if request is not None:
+        known = request.shape.replies
+        shape = known.get(code) or known.setdefault(code, reply_shape(protocol, request.command, code))
+        return Message(shape, raw, body, request if shape.kind == "response" else None, damage)
+    shape = reply_shape(protocol, None, code)
     if shape.kind == "event":
         return Message(shape, raw, body, None, damage)
-    if request:
-        return Message(shape, raw, body, request, damage)
     readings = [reply_shape(protocol, command, code) for command in protocol.commands_echoed_by(body)]
     return _recognised(readings, raw, body, damage) or Message(shape, raw, body, None, damage)
 
@@ -213,7 +219,7 @@ def _recognised(readings: list[Shape], raw: bytes, body: bytes, damage: Damage |
         message = Message(readings[0], raw, body, None, damage)
         if Trait.UNASKED in message.traits:
             message.kind = "event"
-            message.summary = verdicts.summary_of(message, detail_of(message.facts, trusted=not damage))
+            message.summary = summary_of(message, detail_of(message.facts, trusted=not damage))
         return message
     if all(len(command.pattern) <= len(shape.protocol.echoed) for shape, command in commands):
         # Commands that share their whole code differ in length.
@@ -243,11 +249,11 @@ def _judge(message: Message) -> None:
         message.fits &= not any(finding.code in MISFITS for finding in message.findings)
     if message.damage:
         # What else seems wrong in a damaged frame is most likely the same damage.
-        message.findings = (verdicts.damage_finding(message),)
+        message.findings = (damage_finding(message),)
     else:
-        message.findings = tuple(dict.fromkeys(verdicts.header_findings(message) + message.findings))
+        message.findings = tuple(dict.fromkeys(header_findings(message) + message.findings))
     detail = detail_of(message.facts, trusted=message.damage is None and message.fits)
-    message.summary = verdicts.summary_of(message, detail)
+    message.summary = summary_of(message, detail)
 
 
 def _decode(message: Message) -> Decoding:
@@ -265,7 +271,7 @@ def _decode(message: Message) -> Decoding:
 
 
 def _read_parts(raw: bytes, parts: Sequence[Part], result: Decoding) -> None:
-    for layout, offset, length, data in parts:
+    for layout, offset, length, data, _ in parts:
         first = len(result.fields)
         result.read(layout, raw[offset : offset + length] if data is None else data, offset)
         for each in flatten(result.fields[first:]) if data is not None else ():
@@ -275,7 +281,7 @@ def _read_parts(raw: bytes, parts: Sequence[Part], result: Decoding) -> None:
 def _checksum_field(message: Message) -> Field:
     checksum = message.protocol.framing.envelope_of(message.raw).checksum
     offset = len(message.raw) - checksum.size
-    found, expected = verdicts.checksums(message)
+    found, expected = checksums(message)
     text = f"{found} (correct)" if found == expected else f"{found} (wrong, expected {expected})"
     name = qualified(message.protocol.name, CHECKSUM.name)
     value = int.from_bytes(message.raw[offset:], "little")

@@ -11,18 +11,23 @@ from dissectors.core.protocol import Outcome, Status
 from dissectors.core.roles import Role
 from dissectors.standards import desfire, iso15693
 
+ISO15693: Final = 0x03
+ISO14443A: Final = 0x04
+ISO14443B: Final = 0x05
+INNOVATRON: Final = 0x10
+
 TAG_TYPES: Final = {
     0x00: "I-Code1",
-    0x03: "ISO 15693",
-    0x04: "ISO 14443A",
-    0x05: "ISO 14443B",
+    ISO15693: "ISO 15693",
+    ISO14443A: "ISO 14443A",
+    ISO14443B: "ISO 14443B",
     0x06: "I-Code EPC",
     0x08: "Jewel",
     0x09: "ISO 18000-3M3",
     0x0A: "SR176",
     0x0B: "SRIx",
     0x0D: "FeliCa",
-    0x10: "Innovatron (ISO 14443B')",
+    INNOVATRON: "Innovatron (ISO 14443B')",
     0x11: "ASK CTx",
 }
 TAG_DRIVERS: Final = {**TAG_TYPES, 0xFF: "free"}
@@ -114,27 +119,27 @@ STATUSES: Final = {
         "Data False", advice="The tag's answer was damaged. Move it closer, away from metal.", data=[DETAIL]
     ),
     WRITE_ERROR: Status(
-        "Write-Error",
+        "Write Error",
         advice="Check that the block is not read-only, and keep the tag close while it is written.",
         data=[FAILED_BLOCK],
     ),
     0x04: Status(
-        "Address-Error", advice="Check the first block and the count against the tag's memory size."
+        "Address Error", advice="Check the first block and the count against the tag's memory size."
     ),
     0x05: Status(
-        "Wrong Transponder-Type",
+        "Wrong Transponder Type",
         advice="This tag lacks the command. Check its type, and the driver that Select chose.",
     ),
-    0x08: Status("Authent-Error", advice="Check the key, whether it is key A or B, and the sector."),
-    0x0B: Status("Collision-Error", advice="EMVCo mode allows one card at a time. Take the others away."),
-    0x0E: Status("General-Error", advice="The tag gave no usable reason. Check that it has this command."),
+    0x08: Status("Authent Error", advice="Check the key, whether it is key A or B, and the sector."),
+    0x0B: Status("Collision Error", advice="EMVCo mode allows one card at a time. Take the others away."),
+    0x0E: Status("General Error", advice="The tag gave no usable reason. Check that it has this command."),
     0x10: Status(
-        "EEPROM-failure",
+        "EEPROM Failure",
         advice="Reset the reader, then write its configuration again: a block may be back at its defaults.",
     ),
-    0x11: Status("Parameter-Range-Error", advice="Look in the request for a value that is out of range."),
-    0x13: Status("Login-Request", advice="Send Reader-Login first. Every reset logs out."),
-    0x14: Status("Login-Error", advice="The password is not the READER-ID in CFG15."),
+    0x11: Status("Parameter Range Error", advice="Look in the request for a value that is out of range."),
+    0x13: Status("Login Request", advice="Send Reader Login first. Every reset logs out."),
+    0x14: Status("Login Error", advice="The password is not the READER-ID in CFG15."),
     0x15: Status("Read Protect", advice="The block is reserved. Get Reader Info 40 lists the readable ones."),
     0x16: Status(
         "Write Protect",
@@ -157,10 +162,10 @@ STATUSES: Final = {
     ),
     0x35: Status("SAM communication error", advice="Check the SAM's contacts, or try a slower clock."),
     0x36: Status("Timeout", advice="The SAM did not answer. Raise the timeout in the request."),
-    0x37: Status("Unsupported SAM Baudrate", advice="Activate the SAM with a TA1 that Annex F lists."),
+    0x37: Status("Unsupported SAM Baud Rate", advice="Activate the SAM with a TA1 that Annex F lists."),
     0x80: Status("Unknown Command", advice="Check the reader's model and firmware with Get Reader Info."),
     0x81: Status(
-        "Length-Error",
+        "Length Error",
         advice="Check that the request has the fields that its mode announces, and fits the receive buffer.",
     ),
     0x82: Status(
@@ -174,12 +179,12 @@ STATUSES: Final = {
     ),
     MORE_DATA: Status("More Data", Outcome.PENDING, data=None),
     TAG_ERROR: Status(
-        "ISO15693-Error",
+        "ISO15693 Error",
         advice="The tag itself refused, for the reason in its code.",
         data=[iso15693.ERROR_CODE, FAILED_BLOCK],
     ),
     0x96: Status(
-        "ISO14443-Error",
+        "ISO14443 Error",
         advice="Hold the card still and closer to the antenna, and select it again.",
         data=[ISO14443_ERROR],
     ),
@@ -195,7 +200,7 @@ STATUSES: Final = {
     RF_WARNING: Status(
         "RF Warning", Outcome.WARNING, advice="Check the antenna, its cable and its tuning.", data=[DETAIL]
     ),
-    0x92: Status("No valid Data", Outcome.NO_TAG, advice="The reader's buffer holds no tag."),
+    0x92: Status("No Valid Data", Outcome.NO_TAG, advice="The reader's buffer holds no tag."),
     0x93: Status(
         "Data Buffer Overflow", Outcome.WARNING, advice="Read the buffer more often.", data=[DETAIL]
     ),

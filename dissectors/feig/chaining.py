@@ -4,22 +4,22 @@ FEIG ID CPR74 manual, revision 2, sections 5.4.5, 6.2, 6.5 and 6.6. The tables s
 take a last part for a whole APDU where nothing in it says otherwise. Such a frame is read again as a part.
 """
 
-from dataclasses import replace
-from functools import cache
 from typing import Final
 
 from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.layout import Group, Layout
 from dissectors.core.message import Message, Part
-from dissectors.core.protocol import Command, Outcome
+from dissectors.core.protocol import Outcome
 from dissectors.feig import exchange, proximity, sam
 from dissectors.feig.framing import STANDARD
+from dissectors.feig.variants import Reading
 
 # An extended APDU with its header and both lengths.
 LONGEST_APDU: Final = 65544
 
 WHOLE_COMMAND: Final[Layout] = [Group("reassembled", [exchange.COMMAND_APDU], label="Reassembled APDU")]
 WHOLE_RESPONSE: Final[Layout] = [Group("reassembled", [exchange.RESPONSE_APDU], label="Reassembled APDU")]
+_AS_PART: Final = Reading(dict.fromkeys([exchange.COMMAND_APDU, exchange.RESPONSE_APDU], exchange.APDU_PART))
 
 _NO_START: Final = Finding(
     "broken-chain", NOTE, "This APDU's first part was not seen, or the host did not mark it as the first."
@@ -105,7 +105,7 @@ class Link:
         elif self._response:
             chain, self._response = self._response, None
             if state == exchange.INF:
-                return chain.finish(_as_part(message), WHOLE_RESPONSE)
+                return chain.finish(_AS_PART.of(message), WHOLE_RESPONSE)
         return message
 
     def _t1_block(self, message: Message) -> Message:
@@ -115,23 +115,10 @@ class Link:
             remaining = chain or _Chain()
             remaining.add(_part_of(message))
         elif chain:
-            message = chain.finish(_as_part(message), WHOLE_COMMAND if sent else WHOLE_RESPONSE)
+            message = chain.finish(_AS_PART.of(message), WHOLE_COMMAND if sent else WHOLE_RESPONSE)
         self._command, self._response = (remaining, None) if sent else (None, remaining)
         return message
 
 
 def _part_of(message: Message) -> bytes:
     return message.body[len(message.body) - message.values.get(exchange.APDU_PART.name, 0) :]
-
-
-def _as_part(message: Message) -> Message:
-    assert message.command
-    return message.reread_as(_with_parts(message.command))
-
-
-@cache
-def _with_parts(command: Command) -> Command:
-    """The command as it reads when its APDU is only a last part."""
-    if command.name == sam.T1_EXCHANGE.name:
-        return replace(command, request=[*command.request[:-1], *sam.T1_PART], reply=sam.T1_PART)
-    return replace(command, reply=exchange.LAST_RESPONSE_PART)

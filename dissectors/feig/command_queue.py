@@ -25,11 +25,13 @@ from dissectors.core.layout import (
 )
 from dissectors.core.protocol import OPAQUE_DATA, Command, Outcome
 from dissectors.core.roles import Role, Trait
-from dissectors.feig import inventory, memory, proximity, vicinity
+from dissectors.feig import memory, proximity, vicinity
 from dissectors.feig.annexes import DETAIL, MORE_DATA, OK, STATUSES
 from dissectors.feig.identifiers import EMPTY_MODE
+from dissectors.feig.inventory import INVENTORY
+from dissectors.feig.selection import SELECT
 
-_QUEUEABLE: Final = [*inventory.COMMANDS, *memory.COMMANDS, *vicinity.COMMANDS, *proximity.COMMANDS]
+_QUEUEABLE: Final = [INVENTORY, SELECT, *memory.COMMANDS, *vicinity.COMMANDS, *proximity.COMMANDS]
 # The other traits speak of a frame's one block or one outcome, and a queue has several.
 _INHERITED: Final = (Trait.SELECTS, Trait.AUTHENTICATES, Trait.IRREVERSIBLE)
 _SEVERITIES: Final[dict[Outcome, Severity]] = {
@@ -55,7 +57,10 @@ def _code(command: Command) -> int:
 def _unplaced(node: Node) -> Node:
     """Block numbers lose their role, or the first entry's would count for the whole queue."""
     if isinstance(node, When):
-        return When(node.condition, [*map(_unplaced, node.items)], [*map(_unplaced, node.otherwise)])
+        items, otherwise = [*map(_unplaced, node.items)], [*map(_unplaced, node.otherwise)]
+        # A `Reading` knows its nodes by identity.
+        unchanged = (items, otherwise) == ([*node.items], [*node.otherwise])
+        return node if unchanged else When(node.condition, items, otherwise)
     if isinstance(node, Int) and node.role is Role.BLOCK:
         return replace(node, role=None, brief=node.brief or "block {}")
     if isinstance(node, Computed) and node.name == "mifare.sector":

@@ -145,7 +145,9 @@ _ANTICOLLISION: Final[Table] = {
     ),
 }
 
-_PRIORITIES: Final[Table] = {n: U8(f"driver_{n + 1}", values=TAG_DRIVERS) for n in range(BLOCK_SIZE)}
+_PRIORITIES: Final[Table] = {
+    n: U8(f"driver_{n + 1}", values=TAG_DRIVERS, brief=None if n else "{} first") for n in range(BLOCK_SIZE)
+}
 
 _EMVCO: Final[Table] = {
     0: U8(

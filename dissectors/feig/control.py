@@ -5,7 +5,7 @@ FEIG ID CPR74 manual, revision 2, chapter 4.
 
 from typing import Final
 
-from dissectors.core.expressions import peek, request
+from dissectors.core.expressions import any_of, peek, ref, request
 from dissectors.core.layout import U8, Bits, Bytes, Computed, Flag, Group, Mark, Repeat, U16be, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
@@ -63,6 +63,11 @@ def _one_or_all(*bits: Bits) -> When:
 
 
 _LOCATION: Final = Bits("location", 0x80, values={0: "RAM", 1: "EEPROM"}, brief="{}")
+# CFG1 holds the bus address.
+_MAY_MOVE: Final = When(
+    any_of(ref("cfg_address.block").equals(1), ref("cfg_address.all", otherwise=0)),
+    [Mark(Trait.CHANGES_ADDRESS)],
+)
 _DAMAGED_TABLES: Final = "Byte 10 of CFG6 and bytes 9 to 11 of CFG8, where the manual's tables are damaged."
 
 CPU_RESET: Final = Command(0x63, "CPU Reset", section="4.3", traits=[Trait.RESETS, Trait.TRACKED])
@@ -90,7 +95,7 @@ WRITE_CONFIGURATION: Final = Command(
     0x81,
     "Write Configuration",
     section="4.11",
-    request=[_address(_LOCATION, _NAMED_BLOCK), configuration_block("cfg_address.block")],
+    request=[_address(_LOCATION, _NAMED_BLOCK), configuration_block("cfg_address.block"), _MAY_MOVE],
     traits=[Trait.TRACKED],
     unconfirmed=_DAMAGED_TABLES,
 )
@@ -101,7 +106,7 @@ SET_DEFAULT_CONFIGURATION: Final = Command(
     0x83,
     "Set Default Configuration",
     section="4.13",
-    request=[_one_or_all(_LOCATION)],
+    request=[_one_or_all(_LOCATION), _MAY_MOVE],
     traits=[Trait.TRACKED],
 )
 
@@ -149,7 +154,7 @@ COMMANDS: Final = [
     SET_DEFAULT_CONFIGURATION,
     Command(
         0xA0,
-        "Reader-Login",
+        "Reader Login",
         section="4.14",
         request=[Bytes("password", 4, label="Password (READER-ID)", role=Role.SECRET)],
     ),

@@ -41,6 +41,7 @@ COMMANDS: Final = [
         ],
         replies=_REFUSAL,
         traits=[Trait.IRREVERSIBLE],
+        unconfirmed="The place of the recommissioning bits, which are taken to come last.",
     ),
     Command(
         (0xB3, 0x22),

@@ -8,8 +8,9 @@ from typing import Final
 
 from dissectors.core.expressions import any_of, peek, ref
 from dissectors.core.layout import U8, Bytes, Layout, Mark, Switch, U16be, When
+from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Role, Trait
-from dissectors.feig.annexes import MORE_DATA
+from dissectors.feig.annexes import DETAIL, MORE_DATA, STATUSES
 from dissectors.standards import iso7816
 
 INF: Final = 0x02
@@ -26,7 +27,13 @@ COMMAND_PART: Final[Layout] = [TRACK, APDU_PART]
 WTXM: Final = U8("wtxm", label="Waiting time multiplier (WTXM)", brief="multiplier {}")
 _BLOCK_COUNTER: Final = U16be("block_counter")
 _INF_STATUS: Final = U8("processing_status", values={INF: "data"})
-LAST_RESPONSE_PART: Final[Layout] = [_INF_STATUS, _BLOCK_COUNTER, APDU_PART]
+
+# A failure may still bring PSTAT and the block counter, which then mean nothing.
+FAILURES: Final[dict[int, Layout]] = {
+    code: [DETAIL]
+    for code, status in STATUSES.items()
+    if status.outcome is not Outcome.OK and status.data == ()
+}
 
 
 def progress(own_states: Mapping[int, tuple[str, Layout]]) -> Layout:

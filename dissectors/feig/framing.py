@@ -3,6 +3,9 @@
 from dissectors.core.checksums import CRC16_MCRF4XX
 from dissectors.core.framing import Envelope, Framing
 
+# The address to which every reader answers.
+BROADCAST = 0xFF
+
 # The manual says six bytes at least, but real hosts send frames of five.
 STANDARD = Envelope(body_sizes=range(2, 253), checksum=CRC16_MCRF4XX)
 # The length field allows 64 KiB. No reader's buffer comes near that, and a false length stalls the framer.

@@ -1,15 +1,17 @@
 """How a tag's identifier travels, and the way back to its canonical UID.
 
 FEIG ID CPR74 manual, revision 2, sections 5.1.1 and 5.1.2. The reader treats a UID as a number: highest byte
-first, with zeros in front. For ISO 15693 that is the canonical order; for ISO 14443 it is the reverse.
-A request does not say which kind of tag it addresses, so the UID's shape has to tell.
+first, with zeros in front. For ISO 15693 that is the canonical order; for ISO 14443A it is the reverse, as
+FEIG's own library also has it. Nothing shows that a PUPI or an Innovatron's serial number is turned round.
+A request does not say which kind of tag it addresses, so the UID's shape has to tell, or else the tracker.
 """
 
 from typing import Final
 
 from dissectors.core.expressions import all_of, not_, peek, ref
-from dissectors.core.layout import U8, Bits, Bytes, Layout, Node, Reserved, Switch, When
-from dissectors.core.roles import Role
+from dissectors.core.layout import U8, Bits, Bytes, Layout, Mark, Node, Reserved, Switch, When
+from dissectors.core.roles import Role, Trait
+from dissectors.feig.variants import Reading
 from dissectors.standards import iso14443, iso15693
 
 _MANUFACTURER_CODES: Final = range(0x01, 0x80)
@@ -20,6 +22,7 @@ _JEWEL_HEADERS: Final = (0x013C, 0x1148, 0x124C)
 ISO15693_UID: Final = iso15693.uid(lsb_first=False)
 EPC: Final = Bytes("epc", "uid_length", label="EPC or TID", role=Role.UID)
 UID_LENGTH: Final = U8("uid_length", unit="bytes")
+APPLICATION_DATA: Final = Bytes("iso14443.b.application_data", 4, reverse=True)
 
 
 def padding(size: int) -> Node:
@@ -30,8 +33,9 @@ def plain_uid(size: int, *, reverse: bool = False) -> Node:
     return Bytes("uid", size, role=Role.UID, reverse=reverse)
 
 
-# Type A, type B and Innovatron look alike here.
-FOUR_BYTE_UID: Final = plain_uid(4, reverse=True)
+# Type A, type B and Innovatron look alike here. Type A is by far the commonest.
+_AS_TYPE_A: Final = plain_uid(4, reverse=True)
+_FOUR_BYTE_UID: Final[Layout] = [Mark(Trait.TRACKED), _AS_TYPE_A]
 TEN_BYTE_UID: Final = iso14443.uid(10, reverse=True)
 
 # CFG3 can turn the order round. That shows where NXP's code comes first and no maker's code comes last.
@@ -50,7 +54,7 @@ ST_UID: Final = When(_IS_REVERSED_ST, [plain_uid(8, reverse=True)], [plain_uid(8
 
 _PADDED_UID: Final = When(
     peek(0, 4).equals(0),
-    [padding(4), FOUR_BYTE_UID],
+    [padding(4), *_FOUR_BYTE_UID],
     [When(peek(0, 4).is_in(_JEWEL_HEADERS), JEWEL_UID, [padding(1), _SEVEN_BYTE_UID])],
 )
 EIGHT_BYTE_UID: Final = When(
@@ -59,8 +63,14 @@ EIGHT_BYTE_UID: Final = When(
     [When(all_of(peek().equals(0), not_(_IS_REVERSED_ST)), [_PADDED_UID], [ST_UID])],
 )
 
+# The manual has zeros before a PUPI. FEIG's own library sends the application data there.
+_PUPI: Final = iso14443.pupi()
+_PADDED_PUPI: Final = When(peek(0, 4), [APPLICATION_DATA, _PUPI], [padding(4), _PUPI])
+AS_TYPE_B: Final = Reading({_AS_TYPE_A: _PUPI, EIGHT_BYTE_UID: _PADDED_PUPI})
+AS_INNOVATRON: Final = Reading({_AS_TYPE_A: plain_uid(4)})
+
 UIDS_BY_LENGTH: Final[dict[int, Layout]] = {
-    4: [FOUR_BYTE_UID],
+    4: _FOUR_BYTE_UID,
     7: [TYPE_A_UID],
     8: [EIGHT_BYTE_UID],
     10: [TEN_BYTE_UID],

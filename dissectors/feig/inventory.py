@@ -1,22 +1,37 @@
-"""Inventory, with the record of each tag type, and Select with its card info.
+"""Inventory, with the record of each tag type.
 
-FEIG ID CPR74 manual, revision 2, sections 5.1.1 and 5.1.2.
+FEIG ID CPR74 manual, revision 2, section 5.1.1. Where its tables are damaged or silent (the antenna form,
+the protocol control word), the layouts are those that FEIG's own library reads.
 """
 
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, peek, request
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Group, Layout, Mark, Repeat, Switch, When
+from dissectors.core.expressions import REMAINING, all_of, peek, ref, request
+from dissectors.core.layout import U8, Bits, Bytes, Flag, Group, Layout, Mark, Repeat, Switch, U16be, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
 from dissectors.feig import identifiers as ids
-from dissectors.feig.annexes import DETAIL, RF_ERROR, RF_WARNING, TAG_TYPES
+from dissectors.feig.annexes import (
+    DETAIL,
+    INNOVATRON,
+    ISO14443A,
+    ISO14443B,
+    ISO15693,
+    RF_ERROR,
+    RF_WARNING,
+    TAG_TYPES,
+)
 from dissectors.standards import iso7816, iso14443, iso15693
 
+TYPE_2_SAK: Final = 0x00
+_TRACK: Final = Mark(Trait.TRACKED)
+
+_UHF_GEN2: Final = 0x84
 _TAG_TYPE: Final = U8(
     "tag_type",
     role=Role.TAG_TYPE,
-    values=TAG_TYPES,
+    values={**TAG_TYPES, _UHF_GEN2: "EPC Class 1 Gen 2 (UHF)"},
+    other="a related reader's tag type",
     bits=[Bits("technology", 0xC0, values={0: "13.56 MHz", 2: "UHF"}), Bits("number", 0x3F, hex=True)],
 )
 
@@ -43,7 +58,8 @@ _LONG_TAG_INFO: Final = U8(
 _TYPE_A: Final = When(
     peek() & 0x04,
     [_LONG_TAG_INFO, _OPTIONAL_INFO, ids.TEN_BYTE_UID],
-    [iso14443.SAK, _OPTIONAL_INFO, ids.TYPE_A_UID],
+    # The reader may select a Type 2 tag by itself, and then its passwords must be hidden.
+    [When(peek().equals(TYPE_2_SAK), [_TRACK]), iso14443.SAK, _OPTIONAL_INFO, ids.TYPE_A_UID],
 )
 
 _TYPE_B: Final[Layout] = [
@@ -55,13 +71,15 @@ _TYPE_B: Final[Layout] = [
             Flag("iso14443_4", 0x01, label="ISO 14443-4"),
         ],
     ),
-    Bytes("iso14443.b.application_data", 4, reverse=True),
-    Bytes("pupi", 4, label="PUPI as sent", inner=[iso14443.pupi(reverse=True)]),
+    ids.APPLICATION_DATA,
+    iso14443.pupi(),
+    _TRACK,
 ]
 
 _INNOVATRON: Final[Layout] = [
     ids.padding(4),
-    ids.FOUR_BYTE_UID,
+    ids.plain_uid(4),
+    _TRACK,
     U8(
         "verlog",
         label="VERLOG",
@@ -77,14 +95,57 @@ _INNOVATRON: Final[Layout] = [
 ]
 
 _CHIP_ID: Final = U8("chip_id", hex=True)
-_IDENTIFIER_TYPE: Final = U8("identifier_type", values={0: "EPC", 2: "EPC and TID"}, other="unlisted")
+
+# The tag's protocol control word comes first, and counts the words up to the EPC's end. Requests leave it
+# out, and name the tag by its TID where the inventory brought one.
+_CONTROL_WORD: Final = U16be(
+    "protocol_control",
+    bits=[
+        Bits("length", 0xF800, unit="words"),
+        Flag("user_memory", 0x0400),
+        Flag("extended", 0x0200, label="Extension follows"),
+        Bits("numbering", 0x01FF, label="Numbering system", hex=True),
+    ],
+)
+_CONTROL: Final[Layout] = [
+    _CONTROL_WORD,
+    When("protocol_control.extended", [U16be("extended_protocol_control", hex=True)]),
+]
+_WITH_TID: Final = 2
+_EPC_END: Final = (peek() >> 3) * 2 + 2
+_EPC_SIZE: Final = (ref("protocol_control.length") - "protocol_control.extended") * 2
+_EPC_RECORD: Final[Layout] = [
+    U8("identifier_type", values={0: "EPC", 1: "EPC", _WITH_TID: "EPC and TID"}, other="unlisted"),
+    ids.UID_LENGTH,
+    When(
+        _EPC_END.equals("uid_length"),
+        [*_CONTROL, Bytes("epc", _EPC_SIZE, label="EPC", role=Role.UID)],
+        [
+            When(
+                all_of(ref("identifier_type").equals(_WITH_TID), _EPC_END.below("uid_length")),
+                [
+                    *_CONTROL,
+                    Bytes("epc", _EPC_SIZE, label="EPC"),
+                    Bytes(
+                        "tid",
+                        ref("uid_length") - ref("protocol_control.length") * 2 - 2,
+                        label="TID",
+                        role=Role.UID,
+                    ),
+                ],
+                [ids.EPC],
+            )
+        ],
+    ),
+]
 
 _RECORDS: Final[dict[int, Layout]] = {
-    0x03: [iso15693.DSFID, ids.ISO15693_UID],
-    0x04: [_TYPE_A],
-    0x05: _TYPE_B,
+    0x00: [iso15693.DSFID, ids.plain_uid(8)],
+    ISO15693: [iso15693.DSFID, ids.ISO15693_UID],
+    ISO14443A: [_TYPE_A],
+    ISO14443B: _TYPE_B,
     0x08: ids.JEWEL_UID,
-    0x09: [_IDENTIFIER_TYPE, ids.UID_LENGTH, ids.EPC],
+    0x09: _EPC_RECORD,
     0x0A: [_CHIP_ID, ids.ST_UID],
     0x0B: [_CHIP_ID, ids.ST_UID],
     0x0D: [
@@ -92,7 +153,12 @@ _RECORDS: Final[dict[int, Layout]] = {
         Bytes("idm", 8, label="IDm", role=Role.UID),
         Bytes("pmm", 8, label="PMm"),
     ],
-    0x10: _INNOVATRON,
+    INNOVATRON: _INNOVATRON,
+    _UHF_GEN2: _EPC_RECORD,
+}
+_RECORDS_BEFORE_ANTENNAS: Final[dict[int, Layout]] = {
+    **_RECORDS,
+    **{code: [iso15693.DSFID, *ids.COUNTED_UID] for code in (0x00, ISO15693)},
 }
 
 _ANTENNA: Final[Layout] = [
@@ -102,14 +168,7 @@ _ANTENNA: Final[Layout] = [
 ]
 _RECORD_WITH_ANTENNAS: Final[Layout] = [
     U8("contents", bits=[Flag("antennas", 0x10), Flag("identifier", 0x01)]),
-    When(
-        "contents.identifier",
-        [
-            _TAG_TYPE,
-            Switch("tag_type", {0x03: [iso15693.DSFID]}, default=[_IDENTIFIER_TYPE]),
-            Switch("tag_type", {0x09: [ids.UID_LENGTH, ids.EPC]}, default=ids.COUNTED_UID),
-        ],
-    ),
+    When("contents.identifier", [_TAG_TYPE, Switch("tag_type", _RECORDS_BEFORE_ANTENNAS)]),
     When(
         "contents.antennas",
         [U8("antenna_count"), Repeat("antenna_count", [Group("sighting", _ANTENNA)])],
@@ -150,76 +209,6 @@ INVENTORY: Final = Command(
     reply=_TAGS,
     replies={RF_ERROR: _TAGS_DESPITE_TROUBLE, RF_WARNING: _TAGS_DESPITE_TROUBLE},
     traits=[Trait.INVENTORY, Trait.SELF_EVIDENT],
-    unconfirmed="The places of NTFC_TIME and ANT_SEL, the antenna form for tags other than ISO 15693, "
-    "and that a PUPI travels back to front like a type A UID.",
+    unconfirmed="The places of NTFC_TIME and ANT_SEL, the antenna form for Jewel, ST, FeliCa and Innovatron "
+    "tags, and the byte order of a PUPI and of an Innovatron's serial number, which are shown as sent.",
 )
-
-_DRIVERS: Final = {
-    0x01: "ISO 14443-4",
-    0x02: "MIFARE Classic",
-    0x03: "NFC Type 2",
-    0x04: "MIFARE Plus SL1",
-    0x05: "MIFARE Plus SL1, ISO 14443-4",
-    0x06: "MIFARE Plus SL2",
-    0x07: "MIFARE Plus SL2, ISO 14443-4",
-    0x08: "MIFARE Plus SL3",
-    0x09: "MIFARE DESFire",
-    0x0A: "my-d proximity",
-    0x0B: "my-d move",
-}
-_CARD_INFO_FORMATS: Final = {
-    0: "no card info",
-    1: "ISO 14443-4 type A",
-    2: "ISO 14443-4 type B",
-    3: "ISO 14443-3 type A",
-    4: "Innovatron",
-}
-_ATQA_AND_SAK: Final[Layout] = [iso14443.atqa(lsb_first=False), iso14443.SAK]
-_CARD_INFO: Final[dict[int, Layout]] = {
-    0: [],
-    1: [*_ATQA_AND_SAK, *iso14443.ATS],
-    2: [
-        *iso14443.PROTOCOL_INFO,
-        U8(
-            "attrib_answer",
-            label="Answer to ATTRIB",
-            bits=[Bits("mbli", 0xF0, label="Buffer length index (MBLI)"), Bits("cid", 0x0F)],
-        ),
-        Bytes("higher_layer_response"),
-    ],
-    3: _ATQA_AND_SAK,
-    4: [U8("addresses", bits=[Bits("tag", 0xF0), Bits("validator", 0x0F)])],
-}
-
-SELECT: Final = Command(
-    (0xB0, 0x25),
-    "Select",
-    section="5.1.2",
-    request=[
-        U8(
-            "mode",
-            bits=[
-                Flag("driver", 0x40, label="Driver follows"),
-                Flag("card_info", 0x20, label="Card info wanted"),
-                Flag("uid_length", 0x10, label="UID length follows"),
-                ids.addressing(1),
-            ],
-        ),
-        When("mode.driver", [U8("driver", values=_DRIVERS, brief="as {}")]),
-        When("mode.uid_length", ids.COUNTED_UID, [ids.EIGHT_BYTE_UID]),
-        Mark(Trait.TRACKED),
-    ],
-    reply=[
-        When(
-            REMAINING,
-            [
-                U8("card_info_format", values=_CARD_INFO_FORMATS, brief="{}"),
-                Switch("card_info_format", _CARD_INFO),
-            ],
-        )
-    ],
-    traits=[Trait.SELECTS],
-    unconfirmed="The order of the card info's fields, except in format 2.",
-)
-
-COMMANDS: Final = [INVENTORY, SELECT]

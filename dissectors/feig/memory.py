@@ -1,12 +1,24 @@
 """Reading and writing the blocks of a tag.
 
-FEIG ID CPR74 manual, revision 2, sections 5.1.3 and 5.1.4. A block travels with its last byte first.
+FEIG ID CPR74 manual, revision 2, sections 5.1.3 and 5.1.4. A block travels with its last byte first,
+except for the words of ISO 18000-3M3, whose highest byte is their first.
 """
 
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import INDEX, REMAINING, Expr, all_of, peek, ref, request
+from dissectors.core.expressions import (
+    INDEX,
+    REMAINING,
+    Expr,
+    all_of,
+    any_of,
+    known,
+    not_,
+    peek,
+    ref,
+    request,
+)
 from dissectors.core.layout import (
     U8,
     Bits,
@@ -33,6 +45,7 @@ from dissectors.feig.identifiers import (
     SELECTED,
     UID_LENGTH,
 )
+from dissectors.feig.variants import Reading
 from dissectors.standards import iso15693, mifare
 
 EXTENDED: Final = Flag("extended", 0x20, label="Extended block address")
@@ -56,6 +69,7 @@ FIRST_USER_PAGE: Final = 4
 
 _BLOCK_SIZE: Final = U8("block_size", unit="bytes")
 _BLOCK_DATA: Final = Bytes("block_data", label="In the tag's order", role=Role.BLOCK_DATA, reverse=True)
+_USER_WORD: Final = replace(_BLOCK_DATA, reverse=False)
 # An EPC may be as long as a type A UID, but travels in order. Only the EPC's tag has banks.
 _COUNTED: Final = When(all_of("mode.extended", peek().is_in([4, 10])), [UID_LENGTH, EPC], COUNTED_UID)
 
@@ -87,7 +101,7 @@ def _target(own_bit: Flag) -> Layout:
 def _block(bank: Expr, classic: Node, page: Node = _BLOCK_DATA) -> Node:
     word = Switch(
         bank,
-        {_PASSWORD_BANK: [Bytes("password_word", role=Role.SECRET)], _USER_BANK: [_BLOCK_DATA]},
+        {_PASSWORD_BANK: [Bytes("password_word", role=Role.SECRET)], _USER_BANK: [_USER_WORD]},
         default=[Bytes("word", brief="{}")],
     )
     content = Switch(
@@ -97,7 +111,7 @@ def _block(bank: Expr, classic: Node, page: Node = _BLOCK_DATA) -> Node:
 
 
 # It stands before its block, but a summary reads better with it after.
-_SECURITY: Final = replace(
+SECURITY: Final = replace(
     iso15693.BLOCK_SECURITY, bits=[replace(bits, brief=False) for bits in iso15693.BLOCK_SECURITY.bits]
 )
 _READ_BLOCKS: Final[Layout] = [
@@ -106,7 +120,7 @@ _READ_BLOCKS: Final[Layout] = [
     Repeat(
         "count",
         [
-            _SECURITY,
+            SECURITY,
             _block(
                 request("bank.number", otherwise=_PASSWORD_BANK),
                 mifare.classic_block(request("first_block") + INDEX, reverse=True),
@@ -121,14 +135,17 @@ _REFUSAL: Final[Layout] = [
     FAILED_BLOCK,
 ]
 
-# A selected tag with blocks of four bytes is of Type 2 or of ISO 15693. Passwords are hidden in either case;
-# whether a write can be undone is left to the tracker, which has seen the Select.
+# Blocks of four bytes are those of ISO 15693, or the pages of a Type 2 tag, which must be selected first.
+# While neither this frame nor the tracker tells which, a page that may be a password is hidden.
 _WRITTEN: Final = ref("first_block") + INDEX
-_WRITTEN_PAGE: Final = When(
-    all_of(ref("mode.addressing").equals(SELECTED), _WRITTEN.at_least(FIRST_USER_PAGE)),
-    [mifare.page(_WRITTEN, reverse=True, writing=True)],
-    [When(ref("mode.addressing").equals(SELECTED), [Mark(Trait.TRACKED)]), _BLOCK_DATA],
+_IS_SELECTED: Final = ref("mode.addressing").equals(SELECTED)
+_TYPE_2_PAGE: Final = mifare.page(_WRITTEN, reverse=True, writing=True, last=ref("first_block") + "count" - 1)
+_MAY_BE_PASSWORD: Final = all_of(
+    _IS_SELECTED, not_(known("iso15693.uid")), _WRITTEN.at_least(FIRST_USER_PAGE)
 )
+_WRITTEN_PAGE: Final = When(any_of(known("iso14443.uid"), _MAY_BE_PASSWORD), [_TYPE_2_PAGE], [_BLOCK_DATA])
+AS_ISO15693: Final = Reading({_WRITTEN_PAGE: _BLOCK_DATA})
+AS_TYPE_2: Final = Reading({_WRITTEN_PAGE: _TYPE_2_PAGE})
 
 COMMANDS: Final = [
     Command(
@@ -147,6 +164,7 @@ COMMANDS: Final = [
         request=[
             *_target(Flag("no_erase", 0x08, label="Write without erasing (Jewel)")),
             _BLOCK_SIZE,
+            When(all_of(_IS_SELECTED, ref("block_size").equals(_PAGE)), [Mark(Trait.TRACKED)]),
             Repeat(
                 "count",
                 [

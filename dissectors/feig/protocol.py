@@ -11,14 +11,15 @@ from dissectors.core.layout import U8, Layout, When
 from dissectors.core.line import Line
 from dissectors.core.protocol import OPAQUE_DATA, Addressing, Command, Protocol
 from dissectors.core.roles import Role
-from dissectors.feig import control, epc, inventory, memory, named, proximity, sam, transparent, vicinity
+from dissectors.feig import control, epc, memory, named, proximity, sam, transparent, vicinity
 from dissectors.feig.annexes import STATUSES
 from dissectors.feig.command_queue import COMMAND_QUEUE
 from dissectors.feig.configuration import BAUDS
-from dissectors.feig.framing import FRAMING
+from dissectors.feig.framing import BROADCAST, FRAMING
+from dissectors.feig.inventory import INVENTORY
+from dissectors.feig.selection import SELECT
 from dissectors.feig.tracker import TRACKER_LAYOUTS, FeigTracker
 
-_BROADCAST: Final = 0xFF
 _SAM: Final = 0xC0
 _FAMILIES: Final = {
     0xB0: "ISO Standard Host Command",
@@ -29,7 +30,8 @@ _FAMILIES: Final = {
 
 _TABLES: Final = [
     *control.COMMANDS,
-    *inventory.COMMANDS,
+    INVENTORY,
+    SELECT,
     *memory.COMMANDS,
     *vicinity.COMMANDS,
     *proximity.COMMANDS,
@@ -61,7 +63,7 @@ def _with_subcommand(command: Command) -> Command:
     return replace(command, request=[*preamble, _SUBCOMMANDS[family], *command.request])
 
 
-_ADDRESS: Final = U8("address", values={_BROADCAST: "any reader (255)"}, valid=range(_BROADCAST))
+_ADDRESS: Final = U8("address", values={BROADCAST: "any reader (255)"}, valid=range(BROADCAST))
 _COMMAND: Final = U8(
     "command",
     values={**{each.pattern[0].value: each.name for each in _TABLES if len(each.pattern) == 1}, **_FAMILIES},
@@ -88,7 +90,7 @@ PROTOCOL: Final = Protocol(
     code_offset=1,
     status_offset=2,
     echoed=[(1, 1)],
-    addressing=Addressing(0, broadcast=[_BROADCAST]),
+    addressing=Addressing(0, broadcast=[BROADCAST]),
     commands=[_with_subcommand(each) for each in _TABLES],
     statuses=STATUSES,
     unknown_request=_UNKNOWN_REQUEST,

@@ -10,7 +10,7 @@ from dissectors.core.layout import U8, Bits, Computed, Flag, I32be, Mark, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role, Trait
 from dissectors.feig.annexes import KEY_TYPES
-from dissectors.feig.exchange import COMMAND_PART, WHOLE_COMMAND, WTXM, progress
+from dissectors.feig.exchange import COMMAND_PART, FAILURES, WHOLE_COMMAND, WTXM, progress
 from dissectors.feig.identifiers import EMPTY_MODE, SELECTED, addressing
 from dissectors.standards import iso7816, iso14443, mifare
 
@@ -53,6 +53,8 @@ TCL: Final = Command(
         ),
     ],
     reply=[When(REMAINING, progress({0x01: ("waiting time extension", [WTXM, _FWI])}))],
+    replies=FAILURES,
+    unconfirmed="The waiting time extension, whose table is lost: WTXM and FWI are taken to be a byte each.",
 )
 
 COMMANDS: Final = [
@@ -108,7 +110,7 @@ COMMANDS: Final = [
     TCL,
     Command(
         (0xB2, 0x2B),
-        "ISO14443-4 Transponder-Info",
+        "ISO14443-4 Transponder Info",
         section="5.4.7",
         reply=[
             U8("fsci", label="Frame size (FSCI)", values=iso14443.FRAME_SIZES, brief="frames of {}"),

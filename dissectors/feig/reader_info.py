@@ -6,7 +6,20 @@ FEIG ID CPR74 manual, revision 2, sections 4.5 and 4.6.
 from typing import Final, NamedTuple
 
 from dissectors.core.expressions import INDEX, REMAINING, all_of, peek, ref, request
-from dissectors.core.layout import U8, Bits, Bytes, Flag, Group, Layout, Node, Repeat, Switch, U16be, When
+from dissectors.core.layout import (
+    U8,
+    Bits,
+    Bytes,
+    Computed,
+    Flag,
+    Group,
+    Layout,
+    Node,
+    Repeat,
+    Switch,
+    U16be,
+    When,
+)
 from dissectors.core.protocol import OPAQUE_DATA
 from dissectors.feig.annexes import READER_TYPES, TAG_DRIVERS
 
@@ -60,14 +73,18 @@ _FUNCTIONS: Final[Layout] = [
 ]
 
 # The list is in rising order, so a later zero is filling and not I-Code1.
-_TAG_DRIVERS: Final = Repeat(
-    None, [When(all_of(INDEX, peek().equals(0)), [Bytes("unused")], [U8("tag_driver", values=TAG_DRIVERS)])]
+_TAG_DRIVER: Final = When(
+    peek().equals(0xFF),
+    [U8("tag_driver", values=TAG_DRIVERS)],
+    [U8("tag_driver", values=TAG_DRIVERS, brief="{}")],
 )
+_TAG_DRIVERS: Final = Repeat(None, [When(all_of(INDEX, peek().equals(0)), [Bytes("unused")], [_TAG_DRIVER])])
 
 _SLOT: Final = U8(
     "slot_info",
     bits=[Bits("type", 0xF0, values={0: "ID-000 socket"}), Flag("inserted", 0x01, label="SAM inserted")],
 )
+_IF_INSERTED: Final = When("slot_info.inserted", [Computed("slot", INDEX + 1, brief="SAM in slot {}")])
 
 
 def _permission_byte(first: int) -> Layout:
@@ -113,7 +130,10 @@ _MODES: Final = {
     0x08: _Mode("tag drivers", [_TAG_DRIVERS]),
     0x11: _Mode(
         "SAM slots",
-        [U8("slot_count", brief=True), Repeat("slot_count", [Group("sam", [_SLOT], label="SAM")])],
+        [
+            U8("slot_count", brief=True),
+            Repeat("slot_count", [Group("sam", [_SLOT, _IF_INSERTED], label="SAM")]),
+        ],
     ),
     # With the table lost, only a reply of two bytes says where the flash size stands.
     0x12: _Mode(

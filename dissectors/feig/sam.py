@@ -127,7 +127,6 @@ _T1_S_PCB: Final = U8(
     "pcb",
     bits=[_T1_KIND, Flag("answer", 0x20, brief=True), Bits("control", 0x1F, values=_T1_CONTROLS, brief="{}")],
 )
-T1_PART: Final[Layout] = [_T1_NAD, _T1_I_PCB, _T1_LENGTH, exchange.APDU_PART]
 
 
 def _t1_block(apdu: Node) -> Node:
@@ -174,8 +173,21 @@ APDU_EXCHANGE: Final = Command(
         When(any_of("mode.following", "mode.more"), exchange.COMMAND_PART, exchange.WHOLE_COMMAND),
     ],
     reply=_REPLY,
+    replies=exchange.FAILURES,
     unconfirmed=_LOST_TABLE,
 )
+
+
+def _continuation(code: int, name: str, section: str) -> Command:
+    return Command(
+        (0xC0, _ANY, _ANY, code),
+        name,
+        section=section,
+        request=[EMPTY_MODE],
+        reply=_REPLY,
+        replies=exchange.FAILURES,
+    )
+
 
 COMMANDS: Final = [
     Command(
@@ -198,8 +210,8 @@ COMMANDS: Final = [
         reply=[When(REMAINING, [iso7816.atr()])],
         unconfirmed=_LOST_TABLE,
     ),
-    Command((0xC0, _ANY, _ANY, 0x22), "GetMoreData", section="6.2", request=[EMPTY_MODE], reply=_REPLY),
-    Command((0xC0, _ANY, _ANY, 0x23), "AckAbortRequest", section="6.3", request=[EMPTY_MODE], reply=_REPLY),
+    _continuation(0x22, "GetMoreData", "6.2"),
+    _continuation(0x23, "AckAbortRequest", "6.3"),
     Command(
         (0xC0, _ANY, _ANY, 0xBD),
         "T=0 Data Exchange",

@@ -151,10 +151,14 @@ def _delimiter(code: int, user_defined: bytes) -> bytes:
 
 
 _format: Final = lru_cache(maxsize=8)(Format)
+# For a CFG6 that was not seen: the factory's, except that data may follow the UID and its separator.
+_UID_AND_ANY_DATA: Final = bytes.fromhex("00 00 00 13 01 00 00 0A 00 00 00 05 04 00")
 
 
 def find_scans(protocol: Protocol, settings: Settings, data: bytes) -> Iterator[tuple[int, Message]]:
     content, coding = (settings.ram.get(number, FACTORY[number]) for number in (SCAN_CONTENT, SCAN_FORMAT))
     output = _format(content, coding, settings.ram.get(SCAN_ISO15693))
+    if SCAN_CONTENT not in settings.ram and output.distinctive and coding[1]:
+        output = _format(_UID_AND_ANY_DATA, coding, settings.ram.get(SCAN_ISO15693))
     if output.distinctive or not settings.in_host_mode:
         yield from output.events(protocol, data)

@@ -1,25 +1,21 @@
-"""What only several frames together can tell: configuration, chained APDUs and the selected tag."""
+"""What only several frames together can tell: configuration, chained APDUs and the kinds of tags."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Final
 
-from dissectors.core.layout import Layout, Mark
-from dissectors.core.message import Message, Part
+from dissectors.core.message import Message
 from dissectors.core.protocol import Protocol
-from dissectors.core.roles import Role, Trait
 from dissectors.core.tracker import Tracker
 from dissectors.feig import chaining, control, proximity, sam, scan
 from dissectors.feig.block_table import BLOCK_SIZE
+from dissectors.feig.known_tags import KnownTags
 from dissectors.feig.settings import Settings
 
 TRACKER_LAYOUTS: Final = [chaining.WHOLE_COMMAND, chaining.WHOLE_RESPONSE, *scan.LAYOUTS]
 
 _SAM_COMMANDS: Final = frozenset(command.name for command in sam.COMMANDS)
-_TYPE_2_UID_SIZE: Final = 7
-# The bytes of a Type 2 tag's pages whose bits can be set but never cleared.
-_ONE_TIME_BYTES: Final = {2: slice(2, 4), 3: slice(0, 4)}
-_IRREVERSIBLE: Final[Layout] = [Mark(Trait.IRREVERSIBLE)]
+_CONTROL_COMMANDS: Final = frozenset(command.name for command in control.COMMANDS)
 
 
 class FeigTracker(Tracker):
@@ -28,33 +24,26 @@ class FeigTracker(Tracker):
         self._settings = Settings()
         self._card = chaining.Link()
         self._sams: defaultdict[bytes, chaining.Link] = defaultdict(chaining.Link)
-        self._selected_uid = b""
+        self._tags = KnownTags()
 
     def observe(self, message: Message) -> Message:
         request = message if message.kind == "request" else message.request
         name = message.command.name if message.command else None
         if name == proximity.TCL.name:
             return self._card.observe(message)
-        if request is None:
-            return message
         if name in _SAM_COMMANDS:
-            return self._sams[request.body[2:3]].observe(message)
-        if Trait.SELECTS in message.traits and message is request:
-            self._selected_uid = message.first_with(Role.UID) or b""
-        elif Trait.WRITES in message.traits and self._sets_one_time_bits(message):
-            return message.extended(Part(_IRREVERSIBLE))
-        elif message.succeeded and message.fits and request.fits:
-            self._configure(request, message)
+            return self._sams[request.body[2:3]].observe(message) if request else message
+        if name in _CONTROL_COMMANDS:
+            if request and message.succeeded and message.fits and request.fits:
+                self._configure(request, message)
+        elif message is request:
+            return self._tags.observe_request(message)
+        else:
+            self._tags.observe_reply(message)
         return message
 
     def find_events(self, data: bytes) -> Iterable[tuple[int, Message]]:
         return scan.find_scans(self.protocol, self._settings, data)
-
-    def _sets_one_time_bits(self, write: Message) -> bool:
-        pages = enumerate(write.all_with(Role.BLOCK_DATA), write.first_with(Role.BLOCK) or 0)
-        return len(self._selected_uid) == _TYPE_2_UID_SIZE and any(
-            any(data[_ONE_TIME_BYTES[page]]) for page, data in pages if page in _ONE_TIME_BYTES
-        )
 
     def _configure(self, request: Message, reply: Message) -> None:
         settings, parameters = self._settings, request.body[2:]

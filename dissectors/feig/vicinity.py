@@ -6,12 +6,12 @@ FEIG ID CPR74 manual, revision 2, section 5.2.
 from dataclasses import replace
 from typing import Final
 
-from dissectors.core.expressions import REMAINING, peek
-from dissectors.core.layout import U8, Bits, Bytes, Layout, Repeat, U16be, U24be, When
+from dissectors.core.expressions import INDEX, REMAINING, peek, request
+from dissectors.core.layout import U8, Bits, Bytes, Computed, Layout, Repeat, U16be, U24be, When
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Trait
 from dissectors.feig.identifiers import ADDRESSED, ADDRESSING, EIGHT_BYTE_UID, ISO15693_UID, addressing
-from dissectors.feig.memory import BLOCK_COUNT, EXTENDED, FIRST_BLOCK
+from dissectors.feig.memory import BLOCK_COUNT, EXTENDED, FIRST_BLOCK, SECURITY
 from dissectors.standards import iso15693
 
 _UID: Final = When(ADDRESSED, [EIGHT_BYTE_UID])
@@ -35,6 +35,10 @@ _MEMORY_SIZE: Final = When(
             [iso15693.memory_size(lsb_first=False)],
         )
     ],
+)
+_IF_LOCKED: Final = When(
+    "iso15693.block_security.locked",
+    [Computed("locked_block", request("first_block") + INDEX, brief="block {} locked")],
 )
 
 COMMANDS: Final = [
@@ -73,6 +77,7 @@ COMMANDS: Final = [
         "Get Multiple Block Security Status",
         section="5.2.9",
         request=_BLOCKS,
-        reply=[BLOCK_COUNT, Repeat("count", [iso15693.BLOCK_SECURITY])],
+        reply=[BLOCK_COUNT, Repeat("count", [SECURITY, _IF_LOCKED])],
+        unconfirmed="The reply's table is lost. It is taken to be a count, then one byte for each block.",
     ),
 ]

@@ -11,13 +11,13 @@ TRANSCRIPTS = {
     > FF 80 81 | Read Configuration | ~EEPROM, CFG1
     < 00 80 00 00 00 08 01 00 00 00 3C 00 00 00 00 00 00 | Read Configuration | cfg1.baud=38400 baud;
         cfg1.format.parity=even; cfg1.tag_response_time=6000 ms; cfg1.reader_mode.scan=host mode; ~CFG1
-    < 00 80 13 | Read Configuration | status=Login-Request; !reader-error
+    < 00 80 13 | Read Configuration | status=Login Request; !reader-error
     > FF 81 01 07 00 0B 02 00 03 01 00 00 00 00 02 00 01 | Write Configuration | cfg1.address=7;
         cfg1.baud=115200 baud; cfg1.format.parity=odd; cfg1.psst=3 ms; cfg1.tag_response_time=256;
         cfg1.scan_interface.port=USB; ~scan mode; ~RAM
     < 00 81 00 | Write Configuration
     > FF 81 01 00 00 0A 01 00 00 00 3C 00 00 00 00 00 00 | Write Configuration | !bad-value
-    < 00 81 11 | Write Configuration | status=Parameter-Range-Error; !reader-error
+    < 00 81 11 | Write Configuration | status=Parameter Range Error; !reader-error
     > FF 81 01 00 00 08 01 | Write Configuration | cfg1.baud=8; !bad-length
 """,
     "outputs": """

@@ -7,6 +7,13 @@ from tests.transcripts import check
 PROTOCOL = "feig"
 
 TRANSCRIPTS = {
+    "summaries of lists": """
+    > FF 66 08 | Get Reader Info
+    < 00 66 00 03 04 0D FF FF | Get Reader Info | ~Info: ISO 15693, ISO 14443A, FeliCa
+    > FF 66 11 | Get Reader Info
+    < 00 66 00 04 00 01 00 00 | Get Reader Info | ~slot count 4, SAM in slot 2
+    > FF 81 0B 05 04 03 FF FF FF FF FF FF FF FF FF FF FF | Write Configuration | ~CFG11, ISO 14443B first
+""",
     "resets": """
     > FF 52 00 | Baud Rate Detection | address=255
     < 00 52 00 | Baud Rate Detection | status=OK; address=0
@@ -82,9 +89,9 @@ TRANSCRIPTS = {
     < 00 83 00 | Set Default Configuration
 """,
     "login and keys": """
-    > FF A0 5E C2 E7 91 | Reader-Login | password=5EC2E791
-    < 00 A0 00 | Reader-Login
-    < 00 A0 14 | Reader-Login | status=Login-Error; !reader-error
+    > FF A0 5E C2 E7 91 | Reader Login | password=5EC2E791
+    < 00 A0 00 | Reader Login
+    < 00 A0 14 | Reader Login | status=Login Error; !reader-error
     > FF A2 01 07 9B 8A 79 68 57 46 | Write Mifare Reader Keys | key=9B8A79685746; ~key B, key number 7
     < 00 A2 00 | Write Mifare Reader Keys
 """,

@@ -14,7 +14,7 @@ TRANSCRIPTS = {
         block_data=11223344,55667788; iso15693.block_security.locked=0,1;
         ~block 2, 2 blocks, 11 22 33 44, 55 66 77 88 (locked)
     < 00 B0 95 10 | Read Multiple Blocks | ~no such block; !reader-error
-    < 00 B0 04 | Read Multiple Blocks | status=Address-Error; !reader-error
+    < 00 B0 04 | Read Multiple Blocks | status=Address Error; !reader-error
     > FF B0 23 20 00 01 02 01 | Read Multiple Blocks | first_block=258; uids=
 """,
     "write": """
@@ -38,6 +38,14 @@ TRANSCRIPTS = {
 """,
     "an NTAG's password page": """
     > FF B0 24 02 2B 01 04 9E 8D 7C 6B | Write Multiple Blocks | mifare.password=6B7C8D9E
+    > FF B0 24 01 00 80 55 44 33 22 11 04 85 01 04 9F 8E 7D 6C | Write Multiple Blocks |
+        mifare.password=6C7D8E9F
+""",
+    "the same block of an ISO 15693 tag": """
+    > FF B0 24 00 2B 01 04 44 33 22 11 | Write Multiple Blocks | ~11 22 33 44
+    > FF B0 24 01 E0 04 01 50 11 22 33 44 2B 01 04 44 33 22 11 | Write Multiple Blocks | ~11 22 33 44
+    > FF BC 00 02 0D 00 B0 25 01 E0 04 01 50 11 22 33 44 0C 00 B0 24 02 2B 01 04 44 33 22 11 | Command Queue |
+        ~11 22 33 44
 """,
     "ISO 18000-3M3 memory": """
     > FF B0 23 31 0C 30 00 11 22 33 44 55 66 77 88 99 AA 80 04 A7 B8 C9 DA 00 00 02 | Read Multiple Blocks |
@@ -45,6 +53,7 @@ TRANSCRIPTS = {
     < 00 B0 00 02 02 00 5A 6B 00 7C 8E | Read Multiple Blocks | password_word=5A6B,7C8E; -block_data
     < 00 B0 95 04 | Read Multiple Blocks | epc_error=memory locked; !reader-error
     > FF B0 24 20 01 00 02 01 02 30 00 | Write Multiple Blocks | bank.number=EPC; word=3000; -block_data
+    > FF B0 24 20 03 00 00 01 02 41 42 | Write Multiple Blocks | bank.number=user; block_data=4142
 """,
     "kill and lock": """
     > FF B3 18 19 04 30 11 22 33 04 E1 D2 C3 B4 05 | Kill | uids=30112233; password=E1D2C3B4;
@@ -93,7 +102,8 @@ TRANSCRIPTS = {
         memory_size=not reported
     < 00 B0 95 01 | Get System Information | !reader-error
     > FF B0 2C 02 04 03 | Get Multiple Block Security Status | first_block=4; count=3
-    < 00 B0 00 03 00 01 00 | Get Multiple Block Security Status | iso15693.block_security.locked=0,1,0
+    < 00 B0 00 03 00 01 00 | Get Multiple Block Security Status | iso15693.block_security.locked=0,1,0;
+        ~3 blocks, block 5 locked
     < 00 B0 95 10 | Get Multiple Block Security Status | !reader-error
 """,
 }

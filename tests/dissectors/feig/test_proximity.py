@@ -11,15 +11,15 @@ TRANSCRIPTS = {
     > FF B2 B0 02 09 00 03 | Authent Mifare classic | block=9; mifare.sector=2; ~key A, key number 3
     < 00 B2 00 | Authent Mifare classic
     > FF B2 B0 0A 90 01 3A 4B 5C 6D 7E 8F | Authent Mifare classic | mifare.sector=33; key=3A4B5C6D7E8F
-    < 00 B2 08 | Authent Mifare classic | status=Authent-Error; !reader-error
+    < 00 B2 08 | Authent Mifare classic | status=Authent Error; !reader-error
     > FF B2 30 02 01 09 00 00 00 03 08 | Mifare Value Commands | ~increment, from block 9, by 3, to block 8
     < 00 B2 00 | Mifare Value Commands
     > FF B0 C0 02 | Halt
     < 00 B0 00 | Halt
 """,
     "card information and removal": """
-    > FF B2 2B | ISO14443-4 Transponder-Info
-    < 00 B2 00 05 08 02 00 00 01 | ISO14443-4 Transponder-Info | fsci=64 bytes; fwi=77.31 ms; dsi=424 kbit/s;
+    > FF B2 2B | ISO14443-4 Transponder Info
+    < 00 B2 00 05 08 02 00 00 01 | ISO14443-4 Transponder Info | fsci=64 bytes; fwi=77.31 ms; dsi=424 kbit/s;
         dri=106 kbit/s; nad_support=no; cid_support=yes
     > FF B2 BC 00 | EMVCo PICC Removal
     < 00 B2 00 | EMVCo PICC Removal
@@ -59,6 +59,10 @@ TRANSCRIPTS = {
     < 00 B2 94 01 00 01 02 08 | ISO 14443-4 T=CL
     < 00 B2 94 02 00 02 33 44 90 | ISO 14443-4 T=CL
     < 00 B2 00 02 00 03 00 | ISO 14443-4 T=CL | apdu_part=00; iso7816.response=112233449000; ~success
+""",
+    "a failure that still brings PSTAT": """
+    > FF B2 BE 81 00 B0 00 00 04 | ISO 14443-4 T=CL
+    < 00 B2 01 02 00 00 | ISO 14443-4 T=CL | status=No Transponder; detail=020000
 """,
     "broken chains": """
     > FF B2 BE 01 22 33 | ISO 14443-4 T=CL | !broken-chain; -iso7816.apdu

@@ -14,7 +14,7 @@ TRANSCRIPTS = {
     < 00 C0 31 | SAM Activate / Deactivate | status=No SAM detected; !reader-error
     > FF C0 01 0A 01 89 96 0F 0C 02 0A 45 | SAM Activate / Deactivate | ta1.fi=Fi 512; ta1.di=Di 32;
         clock=5.00 MHz in slots 1 and 3, 2.50 MHz in slots 2 and 4; tc1=2; tc2=10; tb.bwi=4; tb.cwi=5
-    < 00 C0 37 | SAM Activate / Deactivate | status=Unsupported SAM Baudrate; !reader-error
+    < 00 C0 37 | SAM Activate / Deactivate | status=Unsupported SAM Baud Rate; !reader-error
     > FF C0 01 0A 01 00 | SAM Activate / Deactivate | ~deactivate
     < 00 C0 00 | SAM Activate / Deactivate
     > FF C0 05 00 01 00 | SAM Activate / Deactivate | !bad-value

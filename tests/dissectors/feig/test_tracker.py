@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from dissectors.core.line import Line
 from dissectors.core.message import decode_reply, decode_request
 from dissectors.core.roles import Role, Trait
+from dissectors.feig.known_tags import MOST_IDENTIFIERS
 from dissectors.feig.protocol import PROTOCOL as FEIG
 from tests.transcripts import play
 
@@ -92,6 +93,13 @@ def test_a_scan_with_address_header_and_data():
     assert scans(tracker, b"E004015011223344\r\n") == []
 
 
+def test_data_may_follow_the_uid_while_cfg6_is_unknown():
+    line = b"E004015011223344,DEADBEEF\r\n"
+    ((_, event),) = after().find_events(line)
+    assert (event.uids, event.find("feig.scan.data")) == (["E004015011223344"], [b"\xde\xad\xbe\xef"])
+    assert scans(configured("11 00"), line) == []
+
+
 def test_data_is_optional_only_with_indpd():
     assert scans(configured("13 00"), b"6C29A762\r\n") == []
     assert scans(configured("13 01"), b"6C29A762\r\n") == [(0, "62A7296C")]
@@ -139,6 +147,80 @@ def test_any_configuration_gives_events_that_are_the_bytes_at_their_offset(conte
 def test_only_a_type_2_tag_has_one_time_pages(uid, write, irreversible):
     _, written = play("feig", f"> FF B0 25 01 {uid} | Select\n> FF B0 24 02 {write} | Write Multiple Blocks")
     assert (Trait.IRREVERSIBLE in written.traits) == irreversible
+
+
+SELECT_VICINITY = "> 01 B0 25 01 E0 04 01 50 11 22 33 44 | -\n"
+FIND_TYPE_B = "> FF B0 01 00 | -\n< 00 B0 00 01 05 71 01 BB AA 10 53 51 10 71 | -\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "hidden"),
+    [
+        (SELECT_VICINITY, False),
+        (SELECT_VICINITY + "< 01 B0 00 | -\n", False),
+        (SELECT_VICINITY.replace("> 01", "> FF"), False),
+        ("", True),
+        (SELECT_VICINITY.replace("> 01", "> 02"), True),
+        (SELECT_VICINITY + "< 01 B0 01 | -\n", True),
+        (SELECT_VICINITY + "> 01 B0 25 01 00 80 55 44 33 22 11 04 | -\n", True),
+        (SELECT_VICINITY + "> 01 B0 01 00 | -\n< 01 B0 00 01 04 00 01 80 55 44 33 22 11 04 | -\n", True),
+    ],
+)
+@pytest.mark.parametrize("head", ["01 B0", "01 BC 00 01 0C 00 B0"])
+def test_a_password_page_is_hidden_unless_the_selected_tag_is_of_iso_15693(before, hidden, head):
+    *_, write = play("feig", f"{before}> {head} 24 02 2B 01 04 44 33 22 11 | -")
+    assert write.all_with(Role.BLOCK_DATA) == [bytes.fromhex("11223344")]
+    assert (bool(write.all_with(Role.SECRET)), "11 22 33 44" not in write.summary) == (hidden, hidden)
+
+
+@pytest.mark.parametrize(
+    "request_body",
+    [
+        "FF B0 25 01 01 BB AA 10 53 51 10 71",
+        "FF B0 25 01 00 BB AA 10 53 51 10 71",
+        "FF B0 23 01 00 00 00 00 53 51 10 71 00 01",
+        "FF BC 00 01 0D 00 B0 25 01 00 00 00 00 53 51 10 71",
+    ],
+)
+def test_a_pupi_keeps_its_order_however_it_is_addressed(request_body):
+    _, found, addressed = play("feig", f"{FIND_TYPE_B}> {request_body} | -")
+    assert found.uids == addressed.uids == ["53511071"]
+
+
+def test_only_the_latest_pupis_are_remembered():
+    finds = [("B0 01 00", f"00 01 05 71 00000000 AABB{n:04X}") for n in range(MOST_IDENTIFIERS + 1)]
+    tracker = after(*finds)
+    selects = [FEIG.framing.wrap(bytes.fromhex(f"FF B0 25 11 04 AABB{n:04X}")) for n in range(2)]
+    assert [tracker.observe(decode_request(FEIG, raw)).uids for raw in selects] == [
+        ["0000BBAA"],
+        ["AABB0001"],
+    ]
+
+
+@pytest.mark.parametrize(
+    "transcript",
+    [
+        FIND_TYPE_B + "> FF B0 25 11 04 53 51 10 71 | -",
+        SELECT_VICINITY + "> 01 B0 24 02 2B 01 04 44 33 22 11 | -",
+        "> FF B2 BE 81 00B0000003 | -\n< 00 B2 94 02 0000 1122 | -\n< 00 B2 00 02 0001 339000 | -",
+        "> FF B2 BE 81 00B0000003 | -\n< 00 B2 94 02 0000 1122 | -\n< 00 B2 00 02 0005 339000 | -",
+    ],
+)
+def test_a_frame_that_was_read_anew_can_be_made_again_from_its_bytes_and_parts(transcript):
+    *_, last = play("feig", transcript)
+    alone = decode_reply(FEIG, last.raw, last.request) if last.request else decode_request(FEIG, last.raw)
+    revived = alone.extended(*last.parts)
+    assert (revived.summary, revived.fields()) == (last.summary, last.fields())
+    assert alone.fields() != last.fields()[: len(alone.fields())]
+
+
+@pytest.mark.parametrize(
+    ("body", "moves"),
+    [("81 81" + FAST_LINE, True), ("83 C0", True), ("83 02", False), ("81 00" + "00" * 14, False)],
+)
+def test_cfg1_may_change_the_address(body, moves):
+    (request,) = play("feig", f"> 01 {body} | -")
+    assert (Trait.CHANGES_ADDRESS in request.traits) == moves
 
 
 def test_a_chained_response_is_reported_once_and_whole():
