@@ -26,8 +26,8 @@ from sniffer.formats.opening import open_capture
 
 # Ten times 921,600 baud, at ten bits to the byte.
 BYTES_PER_SECOND = 921_600
-# A Linux pty holds about 22 kB, and a serial port at least 64 kB.
-BEYOND_THE_PTY = 42_000
+# A Linux pty holds about 22 kB, and a serial port 640 KiB (the kernel's TTYB_DEFAULT_MEM_LIMIT).
+BEYOND_THE_PTY = 640 * 1024 - 22_000
 wrap = registry.framing_of("pepper").wrap
 
 
@@ -92,7 +92,7 @@ class Uart:
 
     def __init__(self, end: int, traffic: bytes) -> None:
         os.set_blocking(end, False)
-        self._end, self._traffic, self._waiting = end, traffic * 2, b""
+        self._end, self._traffic, self._waiting = end, traffic * 2, bytearray()
         self.sent = hashlib.sha256()
         self.lost = self.most_waiting = 0
 
@@ -102,9 +102,9 @@ class Uart:
         self.sent.update(piece)
         self._waiting += piece
         with suppress(BlockingIOError):
-            self._waiting = self._waiting[os.write(self._end, self._waiting) :]
+            del self._waiting[: os.write(self._end, self._waiting)]
         self.lost += max(0, len(self._waiting) - BEYOND_THE_PTY)
-        self._waiting = self._waiting[:BEYOND_THE_PTY]
+        del self._waiting[BEYOND_THE_PTY:]
         self.most_waiting = max(self.most_waiting, len(self._waiting))
 
 
@@ -128,10 +128,10 @@ def loss(scale: float, folder: Path) -> bool:
             offset += size
             time.sleep(0.001)
         took = time.perf_counter() - begun
-        for _ in range(50):
+        for _ in range(500):
             for uart in uarts.values():
                 uart.receive(offset, 0)
-            time.sleep(0.01)
+            time.sleep(0.001)
         with rows.open("rb") as printed:
             shown = sum(1 for _ in printed)
     heard = {side: hashlib.sha256() for side in ("host", "reader")}
