@@ -6,6 +6,7 @@ FEIG's own library also has it. Nothing shows that a PUPI or an Innovatron's ser
 A request does not say which kind of tag it addresses, so the UID's shape has to tell, or else the tracker.
 """
 
+from functools import cache
 from typing import Final
 
 from dissectors.core.expressions import all_of, not_, peek, ref
@@ -25,6 +26,7 @@ UID_LENGTH: Final = U8("uid_length", unit="bytes")
 APPLICATION_DATA: Final = Bytes("iso14443.b.application_data", 4, reverse=True)
 
 
+@cache
 def padding(size: int) -> Node:
     return Bytes("uid_padding", size)
 
