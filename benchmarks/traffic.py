@@ -85,8 +85,9 @@ def modbus() -> Iterator[bytes]:
 
 
 def record(path: Path, frames: Iterable[bytes], count: int) -> Path:
+    chance = random.Random(2)
     with path.open("wb") as stream:
         writer = RecordingWriter(stream)
         for number, raw in enumerate(islice(frames, count)):
-            writer.write(Chunk(START + number * INTERVAL, READER if number % 2 else HOST, raw))
+            writer.write(Chunk(START + (number + chance.random() / 2) * INTERVAL, READER if number % 2 else HOST, raw))
     return path

@@ -7,11 +7,14 @@ The source is made from the tables alone, never from captured bytes.
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from dissectors.core import expressions as ex
 from dissectors.core.findings import Finding
 from dissectors.core.layout import (
+    U8,
+    Bits,
     Bytes,
     Computed,
     Flag,
@@ -62,7 +65,7 @@ def compile_layout(layout: Layout, wanted: Callable[[Named], bool], kept: Collec
     source = [
         "def digest(data1, request):",
         "    facts, detail, hidden, marks, reports = [], '', False, (), ()",
-        *(f"    {local} = None" for local in writer.locals.values()),
+        "    " + " = ".join([*writer.locals.values(), "None"]),
         *writer.lines,
         "    return facts, None if hidden else detail, marks, reports, kept",
     ]
@@ -73,6 +76,19 @@ def compile_layout(layout: Layout, wanted: Callable[[Named], bool], kept: Collec
         return lambda data, request: None
     compiled: Compiled = writer.constants["digest"]
     return compiled
+
+
+@cache
+def _can_be_wrong(spec: Number) -> bool:
+    widest = spec.mask >> spec.shift if isinstance(spec, Bits) else 0xFF if type(spec) is U8 else None
+    return spec.restricted and (
+        widest is None or widest > 0xFF or not all(map(spec.allows, range(widest + 1)))
+    )
+
+
+def _is_condition(expr: ex.Expr) -> bool:
+    comparison = isinstance(expr, ex.Binary) and expr.operator in ("==", "!=", "<", ">=")
+    return comparison or isinstance(expr, ex.Member | ex.Present)
 
 
 def _unknown() -> int:
@@ -99,8 +115,10 @@ class _Writer:
     def block(self, head: str) -> Iterator[None]:
         self.line(head)
         self._indent += 1
-        self.line("pass")
+        before = len(self.lines)
         yield
+        if len(self.lines) == before:
+            self.line("pass")
         self._indent -= 1
 
     def constant(self, value: object) -> str:
@@ -143,7 +161,7 @@ class _Writer:
             self._checked = self._ahead
 
     def _reads(self, spec: Named) -> bool:
-        checked = isinstance(spec, Reserved) or (isinstance(spec, Number) and spec.restricted)
+        checked = isinstance(spec, Reserved) or (isinstance(spec, Number) and _can_be_wrong(spec))
         inside = isinstance(spec, Int) and any(map(self._reads, spec.parts))
         return checked or inside or spec.name in self.needed or self.wanted(spec)
 
@@ -235,12 +253,15 @@ class _Writer:
         for part in filter(self._reads, spec.parts):
             if isinstance(part, Reserved):
                 self.line(f"if value & {part.mask}: return None")
-            self.line(f"bits = (value & {part.mask}) >> {part.shift}")
-            self._number(part, "bits")
+            if not isinstance(part, Reserved) or part.name in self.needed or self.wanted(part):
+                self.line(f"bits = value & {part.mask}" + (f"; bits >>= {part.shift}" if part.shift else ""))
+                self._number(part, "bits")
 
     def _number(self, spec: Number, value: str) -> None:
-        if spec.restricted:
-            outside = f" and {value} not in {self.constant(spec.valid)}" if spec.valid else ""
+        if _can_be_wrong(spec):
+            outside = f" and not {spec.valid.start} <= {value} < {spec.valid.stop}" if spec.valid else ""
+            if spec.valid and spec.valid.step != 1:
+                outside = f" and {value} not in {self.constant(spec.valid)}"
             self.line(f"if {value} not in {self.constant(spec.values or ())}{outside}: return None")
         self._assign(spec, value)
         self._yield(spec, f"bool({value})" if isinstance(spec, Flag) else value)
@@ -252,6 +273,9 @@ class _Writer:
             self.line(f"value = data#[at# + {start} : at# + {self._ahead}]")
             return
         self._catch_up()
+        if size is ex.REMAINING:
+            self.line("value = data#[at#:]; at# = end#")
+            return
         self.line(f"size = {self._expression(size)}")
         self.line(f"if not 0 <= size <= end# - at#: {when_short}")
         self.line("value = data#[at# : at# + size]; at# += size")
@@ -315,6 +339,8 @@ class _Writer:
                     f"data#[{start}]" if expr.size == 1 else f"from_bytes(data#[{start} : {end}], {order!r})"
                 )
                 return f"({value} if {end} <= end# else -1)"
+            case ex.Binary(operator="!=", right=ex.Constant(value=0)) if _is_condition(expr.left):
+                return self._expression(expr.left)
             case ex.Binary():
                 return f"({self._expression(expr.left)} {expr.operator} {self._expression(expr.right)})"
             case ex.Member():

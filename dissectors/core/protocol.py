@@ -158,9 +158,9 @@ class Protocol:
         """The bytes of a request's body that can be part of a command's code."""
         return slice(self.code_offset, self.code_offset + max(len(each.pattern) for each in self.commands))
 
-    def body_of(self, frame: bytes, truncated: bool = False) -> bytes:
+    def body_of(self, frame: bytes, damage: str | None = None) -> bytes:
         span = self.framing.body_spans[frame[0]]
-        return frame[span.start :] if truncated else frame[span]
+        return frame[span.start :] if damage == "truncated" else frame[span]
 
     def status_of(self, body: bytes) -> Status | None:
         return self.statuses.get(body[self.status_offset]) if len(body) > self.status_offset else None

@@ -29,13 +29,15 @@ class Shape:
         self.ordinary = command is not None and (kind == "request" or succeeded)
         self.may_name_block = True
         self.digest: Compiled = self._count_use
+        # Of a request: the shapes of its replies so far, by status code.
+        self.replies: dict[int | None, Shape] = {}
         self._uses = 0
         self._finders: dict[str, Compiled | None] = {}
         self._all_values: Compiled | None = None
 
     def compile(self) -> None:
         self.may_name_block = any(spec.role is Role.BLOCK for spec in declared(self.layout))
-        self.digest = compile_layout(self.layout, is_fact, referenced(self._replies(), in_request=True))
+        self.digest = compile_layout(self.layout, is_fact, referenced(self._reply_layouts(), in_request=True))
 
     def values(self, body: bytes, request: Mapping[str, int]) -> Mapping[str, int] | None:
         """Every value in a regular body."""
@@ -59,7 +61,7 @@ class Shape:
             return None
         return compile_layout(self.layout, specs.__contains__) if specs else _nothing
 
-    def _replies(self) -> Layout:
+    def _reply_layouts(self) -> Layout:
         """All that may refer to this body's values."""
         if self.kind != "request":
             return ()
@@ -89,7 +91,6 @@ def request_shape_by_code(protocol: Protocol, code: bytes, body_size: int) -> Sh
     return request_shape(protocol, protocol.command_with(code, body_size))
 
 
-@lru_cache(4096)
 def reply_shape(protocol: Protocol, command: Command | None, status_code: int | None) -> Shape:
     return _reply_shape(protocol, command, status_code if status_code in protocol.statuses else None)
 

@@ -1,6 +1,7 @@
 """One aligned row per frame, optionally with its field tree and its bytes."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Final
 
 from dissectors.core.fields import Field, tree_line
@@ -12,6 +13,9 @@ ARROWS: Final = {"host": "H->R", "reader": "H<-R", "unknown": " ?? "}
 SIGNS: Final = {None: " ", "note": "i", "warning": "!", "error": "X"}
 JUNK_PREVIEW: Final = 32
 
+_STATED_ARROWS: Final = {direction: arrow + " " for direction, arrow in ARROWS.items()}
+_INFERRED_ARROWS: Final = {direction: arrow + "?" for direction, arrow in ARROWS.items()}
+_SECONDS, _NO_LATENCY = "%.6f", " " * 11
 _COLOURS: Final = {"host": "\x1b[36m", "reader": "\x1b[32m", "warning": "\x1b[33m", "error": "\x1b[31m"}
 _BOLD, _RESET = "\x1b[1m", "\x1b[0m"
 _INDENT: Final = " " * 8
@@ -41,20 +45,17 @@ class Rows:
         start, rows = self._start, []
         for frame in frames:
             message, time, latency = frame.message, frame.time, frame.latency
-            text = "  " + message.summary if message and not frame.findings else self._annotated(frame)
-            arrow = ARROWS[frame.direction] + ("?" if frame.inferred else " ")
+            arrow = (_INFERRED_ARROWS if frame.inferred else _STATED_ARROWS)[frame.direction]
+            sign, text = (" ", message.summary) if message and not frame.findings else self._annotated(frame)
             if start is None:
-                rows.append(f"{frame.number:7}  {arrow} {text}\n")
-            elif time is None:
-                rows.append(f"{frame.number:7} {'':12}  {arrow} {'':11} {text}\n")
-            elif latency is None:
-                rows.append("%7d %12.6f  %s             %s\n" % (frame.number, time - start, arrow, text))  # noqa: UP031
-            else:
-                row = (frame.number, time - start, arrow, latency * 1000, text)
-                rows.append("%7d %12.6f  %s %8.1f ms %s\n" % row)  # noqa: UP031 (twice as fast as an f-string)
+                rows.append(f"{frame.number:7}  {arrow} {sign} {text}\n")
+                continue
+            seconds = "" if time is None else _SECONDS % (time - start)
+            delay = _NO_LATENCY if latency is None else _milliseconds(int(latency * 1e4 + 0.5))
+            rows.append(f"{str(frame.number).rjust(7)} {seconds.rjust(12)}  {arrow} {delay} {sign} {text}\n")
         return rows
 
-    def _annotated(self, frame: Frame) -> str:
+    def _annotated(self, frame: Frame) -> tuple[str, str]:
         text = frame.summary
         if frame.message is None and frame.raw:
             text += (
@@ -64,7 +65,7 @@ class Rows:
         notes = "".join(
             _finding(each, explained=not self._tree and each.severity != NOTE) for each in frame.findings
         )
-        return f"{SIGNS[worst(frame.findings)]} {text}{notes}"
+        return SIGNS[worst(frame.findings)], text + notes
 
     def _dressed(self, frame: Frame, row: str) -> str:
         colour = _COLOURS.get(worst(frame.findings) or "") or _COLOURS.get(frame.direction)
@@ -74,6 +75,11 @@ class Rows:
         return (
             row + "".join(f"{_INDENT}{line}\n" for line in lines) + ("\n" if self._tree or self._dump else "")
         )
+
+
+@lru_cache(4096)
+def _milliseconds(tenths: int) -> str:
+    return f"{tenths / 10:8.1f} ms"
 
 
 def _finding(finding: Finding, *, explained: bool) -> str:

@@ -21,22 +21,23 @@ class Dissector:
     def request(self, frame: Frame) -> Message:
         message = self.requests.get(frame.raw)
         if message is None:
-            message = decode_request(self.protocol, frame.raw, frame.damage)
-            if message.command is None and not frame.damage and self._gives_way(message.body):
-                return self.request(frame)
-            if len(self.requests) >= MOST_CACHED:
-                self.requests.clear()
-            self.requests[frame.raw] = message
+            self.trim()
+            message = self.requests[frame.raw] = decode_request(self.protocol, frame.raw, frame.damage)
+        if message.command is None and not frame.damage and self._gives_way(message.body):
+            return self.request(frame)
         return message
 
     def reply(self, frame: Frame, request: Message | None) -> Message:
         message = self.replies.get(frame.raw)
         if message is None or message.request is not request:
-            message = decode_reply(self.protocol, frame.raw, request, frame.damage)
-            if len(self.replies) >= MOST_CACHED:
-                self.replies.clear()
-            self.replies[frame.raw] = message
+            self.trim()
+            message = self.replies[frame.raw] = decode_reply(self.protocol, frame.raw, request, frame.damage)
         return message
+
+    def trim(self) -> None:
+        for cache in (self.requests, self.replies):
+            if len(cache) >= MOST_CACHED:
+                cache.clear()
 
     def adopt(self, frame: Frame, message: Message) -> None:
         """Settle what the frame is. Trial decodings never reach the tracker."""

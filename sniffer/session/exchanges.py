@@ -5,7 +5,7 @@ It gives what `Pairing` would, at a fraction of the cost, and stops at the first
 
 from typing import Final
 
-from dissectors.core.message import Message
+from dissectors.core.message import Message, decode_reply, decode_request
 from dissectors.core.roles import Trait
 from sniffer.capture import HOST, READER
 from sniffer.session.dissector import Dissector
@@ -32,6 +32,7 @@ class Exchanges:
             protocol.request_header_size,
             protocol.reply_header_size,
         )
+        dissector.trim()
         for position in range(start, end - 1, 2):
             request, reply = frames[position], frames[position + 1]
             if (
@@ -42,12 +43,14 @@ class Exchanges:
                 return position
             if request.damage or reply.damage or request.stored or request.raw == reply.raw:
                 return position
-            asked = requests.get(request.raw) or dissector.request(request)
-            if not asked.fits or asked.protocol is not protocol or _NO_REPLY in asked.traits:
+            asked = requests.get(request.raw)
+            if asked is None:
+                asked = requests[request.raw] = decode_request(protocol, request.raw)
+            if not asked.fits or _NO_REPLY in asked.traits:
                 return position
             answer = replies.get(reply.raw)
             if answer is None or answer.request is not asked:
-                answer = dissector.reply(reply, asked)
+                answer = replies[reply.raw] = decode_reply(protocol, reply.raw, asked)
             if not answer.fits or answer.request is None:
                 return position
             headers = asked.body[:request_header] + answer.body[:reply_header]

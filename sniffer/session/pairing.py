@@ -92,7 +92,7 @@ class Pairing:
     def candidates(self, frame: Frame) -> list[Frame]:
         """The requests that the reply fits best, oldest first. One that has its reply already comes last."""
         protocol = self._dissector.protocol
-        body = protocol.body_of(frame.raw, truncated=frame.damage == "truncated")
+        body = protocol.body_of(frame.raw, frame.damage)
         if protocol.is_event(body):
             return []
         fitting = [each for each in self.waiting if each.message and echoes(each.message, body)]

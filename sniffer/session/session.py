@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice
+from operator import attrgetter
 from typing import Final
 
 from dissectors import registry
@@ -19,7 +20,8 @@ from sniffer.session.pipeline import DecodingPipeline, FramingPipeline, Pipeline
 from sniffer.session.streams import PATIENCE
 
 RAW: Final = "raw"
-BATCH_CHUNKS, BATCH_BYTES = 1024, 65536
+_DATA: Final = attrgetter("data")
+BATCH_CHUNKS, BATCH_BYTES = 512, 65536
 # Detection looks at this many bytes. After a failure it looks only at the end of each further stretch.
 SAMPLE_SIZE, STRETCH_SIZE = 4096, 65536
 # How long, in seconds, a live line's first frame waits for its reply before the protocol is settled.
@@ -102,15 +104,17 @@ class Session:
 
     def batches(self, chunks: Iterable[Chunk]) -> Iterator[list[Frame]]:
         """All frames of a file. If it turns out to be unreadable midway, those before that still come out."""
+        chunks, count = iter(chunks), 1
         batch: list[Chunk] = []
-        size = 0
         try:
-            for chunk in chunks:
-                batch.append(chunk)
-                size += len(chunk[2])
-                if size >= BATCH_BYTES or len(batch) >= BATCH_CHUNKS:
-                    yield self.feed(batch)
-                    batch, size = [], 0
+            while True:
+                batch.extend(islice(chunks, count))
+                if len(batch) < count:
+                    break
+                size = sum(map(len, map(_DATA, batch)))
+                count = max(1, min(2 * count, BATCH_CHUNKS, count * BATCH_BYTES // (size + 1)))
+                frames, batch = self.feed(batch), []
+                yield frames
         except SnifferError:
             yield self.feed(batch) + self.finish()
             raise
