@@ -160,7 +160,8 @@ class SnifferApp(App[None]):
     def on_tabbed_content_tab_activated(self) -> None:
         self._sync_report()
         pane = self.tabs.active_pane
-        (pane.outline if isinstance(pane, ReportPane) else self.frames.list).focus()
+        if pane and not pane.has_focus_within:
+            (pane.outline if isinstance(pane, ReportPane) else self.frames.list).focus()
 
     def _sync_report(self) -> None:
         if self.tabs.is_attached and isinstance(pane := self.tabs.active_pane, ReportPane):
@@ -255,9 +256,13 @@ def run_live(
     swap: bool,
     display_filter: str | None,
     on_frames: Callable[[list[Frame]], None] | None,
+    expendable: bool = False,
 ) -> None:
-    """Returns when the user quits, having stopped the capture and passed its last frames to `on_frames`."""
-    _run(LiveFeed(live, on_frames), protocol, swap, display_filter)
+    """Returns when the user quits, having stopped the capture and passed its last frames to `on_frames`.
+
+    For `expendable` traffic, which is synthetic or exported as it comes, quitting asks no question.
+    """
+    _run(LiveFeed(live, on_frames, expendable=expendable), protocol, swap, display_filter)
 
 
 def _run(feed: Feed, protocol: str | None, swap: bool, display_filter: str | None) -> Document:

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from sniffer.filters import compile_filter
@@ -126,3 +129,10 @@ def test_a_name_matches_only_where_the_declaration_gives_it():
 
 def test_a_long_list_of_alternatives_does_not_exhaust_the_stack():
     assert passing(" or ".join(f"frame.number == {number}" for number in range(11, 3000))) == [11]
+
+
+def test_the_manuals_examples_compile():
+    page = (Path(__file__).parents[2] / "docs" / "filters.md").read_text(encoding="utf-8")
+    examples = re.findall(r"\| `(.*)` \|", page.partition("| To see")[2].partition("## ")[0])
+    assert len(examples) > 5
+    assert all(callable(compile_filter(each)) for each in examples)

@@ -29,8 +29,8 @@ def reads(blocks):
 
 @contextmanager
 def tapped(on_frames=None, **options):
-    with closing(Line()) as line, live_from(Source(port=line.name, baud="38400"), **options) as live:
-        yield line, LiveFeed(live, on_frames)
+    with closing(Line()) as line, live_from(Source(port=line.name, baud="38400")) as live:
+        yield line, LiveFeed(live, on_frames, **options)
 
 
 async def test_following_stops_on_scrolling_and_resumes_by_key():
@@ -49,11 +49,13 @@ async def test_following_stops_on_scrolling_and_resumes_by_key():
             await user.sees("F follows")
 
 
-async def test_bytes_that_do_not_frame_bring_advice():
-    with tapped() as (line, feed):
+async def test_bytes_that_do_not_frame_bring_advice_and_expendable_ones_no_question():
+    with tapped(expendable=True) as (line, feed):
         async with using(feed, SMALL) as user:
             line.send(b"\xf8\x80\x00\x80" * 10)
             await user.sees("No known protocol frames these bytes", "[junk]")
+            await user.press("q")
+            await user.until(lambda: user.app.return_code == 0)
 
 
 async def test_a_late_finding_brings_its_request_into_the_filtered_list(monkeypatch):

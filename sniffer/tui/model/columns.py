@@ -44,7 +44,7 @@ def columns_for(store: FrameStore, mode: TimeMode, width: int) -> list[Column]:
         (True, Column("number", "No.", max(4, len(str(len(store)))), right=True)),
         (timed, Column("time", mode.heading, max(9, len(last)), right=True)),
         (True, Column("direction", "Dir", 5)),
-        (wide, Column("command", "Command", min(30, width // 7))),
+        (wide, Column("command", "Command", min(30, width // 6))),
         (wide, Column("status", "Status", min(26, width // 7))),
         (timed, Column("latency", "Latency", 8, right=True)),
         (True, Column("summary", "Summary")),

@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, takewhile
+from itertools import chain, islice, takewhile
 from pathlib import Path
 from queue import Queue
 from typing import TYPE_CHECKING, Final
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 STEP_BYTES: Final = 256
 TICK: Final = 0.05
 _PIPE_BATCH: Final = 512
+_READS_AT_ONCE: Final = 4
 _LONGEST_DRAIN: Final = 30.0
 
 # Each step is short and never waits. None says that there is nothing to do for now.
@@ -117,9 +118,16 @@ class PipeFeed(FileFeed):
 class LiveFeed(Feed):
     """`on_frames` sees each frame once, as first decoded, however the view is changed later."""
 
-    def __init__(self, live: "Live", on_frames: Callable[[list[Frame]], None] | None = None) -> None:
+    def __init__(
+        self,
+        live: "Live",
+        on_frames: Callable[[list[Frame]], None] | None = None,
+        *,
+        expendable: bool = False,
+    ) -> None:
         self.name, self.live, self._on_frames = live.description, live, on_frames
         self.bytes_seen = 0
+        self._expendable = expendable
         self._spool = Spool()
         self._notices: deque[str] = deque(maxlen=20)
         self._first: Steps = iter(())
@@ -146,8 +154,8 @@ class LiveFeed(Feed):
 
     @property
     def is_kept(self) -> bool:
-        """Whether the traffic is being written to a file."""
-        return self.recording is not None and self.live.error is None
+        """Whether the traffic is being written to a file, or need not be."""
+        return (self._expendable or self.recording is not None) and self.live.error is None
 
     def notices(self) -> list[str]:
         while self.live.notices:
@@ -169,11 +177,12 @@ class LiveFeed(Feed):
         self._spool.close()
 
     def _collect(self) -> bool:
-        chunks = self.live.read(0)
-        if chunks:
+        """Takes more than it decodes, so that a backlog waits on disk, where it cannot overflow."""
+        reads = list(islice(iter(lambda: self.live.read(0), []), _READS_AT_ONCE))
+        for chunks in reads:
             self.bytes_seen += sum(len(chunk.data) for chunk in chunks)
             self._spool.append(chunks)
-        return bool(chunks)
+        return bool(reads)
 
     def _steps(self, session: Session) -> Steps:
         ticked = 0.0

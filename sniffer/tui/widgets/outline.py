@@ -145,7 +145,7 @@ class Outline(Lines):
 
     def on_focus(self) -> None:
         if self._cursor is None:
-            self.action_move(0)
+            self._move_to(self.scroll_offset.y)
 
     def on_click(self, event: events.Click) -> None:
         point = event.get_content_offset(self)
