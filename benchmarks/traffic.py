@@ -20,7 +20,9 @@ START, INTERVAL = 1_800_000_000, 0.01
 def healthy_exchanges(protocol: str) -> list[tuple[Message, Message]]:
     capture = open_capture(Path(captures.__file__).with_name(f"{protocol}.hex"))
     frames = [frame for batch in Session(protocol).batches(capture.chunks) for frame in batch]
-    pairs = [(frames[frame.request - 1], frame) for frame in frames if frame.request and frame.latency is not None]
+    pairs = [
+        (frames[frame.request - 1], frame) for frame in frames if frame.request and frame.latency is not None
+    ]
     return [
         (request.message, reply.message)
         for request, reply in pairs
@@ -37,8 +39,12 @@ class Template:
         fields = [each for each in flatten(message.fields()) if not each.generated]
         start = self.envelope.body_offset
         # The middle of a UID, which leaves its maker's code alone in either byte order.
-        self.uids = [each.offset - start + (each.length - 3) // 2 for each in fields if each.spec.role is Role.UID]
-        self.blocks = [(each.offset - start, each.length) for each in fields if each.spec.role is Role.BLOCK_DATA]
+        self.uids = [
+            each.offset - start + (each.length - 3) // 2 for each in fields if each.spec.role is Role.UID
+        ]
+        self.blocks = [
+            (each.offset - start, each.length) for each in fields if each.spec.role is Role.BLOCK_DATA
+        ]
 
     def fill(self, uid: bytes, sequence: int, chance: random.Random) -> bytes:
         body = bytearray(self.message.body)
@@ -55,7 +61,9 @@ def varied(protocol: str) -> Iterator[bytes]:
     """Polls, selects and reads. Every reply has a new UID or new data, and requests address the latest UID."""
     chance, uid = random.Random(1), b"\x01\x02\x03"
     templates = [(Template(request), Template(reply)) for request, reply in healthy_exchanges(protocol)]
-    for turn, (request, reply) in enumerate(cycle(pair for pair in templates if pair[1].uids or pair[1].blocks)):
+    for turn, (request, reply) in enumerate(
+        cycle(pair for pair in templates if pair[1].uids or pair[1].blocks)
+    ):
         yield request.fill(uid, turn, chance)
         uid = chance.randbytes(3) if reply.uids else uid
         yield reply.fill(uid, turn, chance)
@@ -89,5 +97,18 @@ def record(path: Path, frames: Iterable[bytes], count: int) -> Path:
     with path.open("wb") as stream:
         writer = RecordingWriter(stream)
         for number, raw in enumerate(islice(frames, count)):
-            writer.write(Chunk(START + (number + chance.random() / 2) * INTERVAL, READER if number % 2 else HOST, raw))
+            writer.write(
+                Chunk(START + (number + chance.random() / 2) * INTERVAL, READER if number % 2 else HOST, raw)
+            )
     return path
+
+
+def at_wrong_baud_rate(frames: Iterable[bytes], count: int) -> bytes:
+    """What a UART reads that runs three times as fast as the sender."""
+    levels = "".join(f"0{f'{byte:08b}'[::-1]}1" for frame in islice(frames, count // 20) for byte in frame)
+    samples, heard = "".join(level * 3 for level in "1" + levels), bytearray()
+    at = samples.find("10")
+    while 0 <= at < len(samples) - 11:
+        heard.append(int(samples[at + 2 : at + 10][::-1], 2))
+        at = samples.find("10", at + 10)
+    return bytes(heard)

@@ -15,7 +15,7 @@ def create(path: str | Path, *, force: bool = False) -> BinaryIO:
     if str(path) == "-":
         return open(sys.stdout.fileno(), "wb", closefd=False)
     path = Path(path)
-    _check(path, force)
+    check_target(path, force)
     flags = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
     try:
         if path.is_file() and force:
@@ -32,7 +32,7 @@ def created_whole(path: str | Path, *, force: bool = False) -> Iterator[BinaryIO
     target = Path(path)
     direct = str(path) == "-" or _is_pipe_or_device(target)
     if not direct:
-        _check(target, force)
+        check_target(target, force)
     draft = target if direct else target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         with create(draft, force=force) as stream:
@@ -58,7 +58,7 @@ def _is_pipe_or_device(path: Path) -> bool:
     return path.is_fifo() or path.is_char_device()
 
 
-def _check(path: Path, force: bool) -> None:
+def check_target(path: Path, force: bool) -> None:
     if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
         raise SnifferError(f"{path} is a folder. Name a file.")
     if not os.path.isdir(path.parent):  # noqa: PTH112

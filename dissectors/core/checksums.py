@@ -11,31 +11,37 @@ class Checksum(NamedTuple):
     algorithm: str
     label: str
     size: int
-    compute: Callable[[bytes], bytes]
+    compute: Callable[[bytes], int]
+
+    def of(self, data: bytes) -> bytes:
+        return self.compute(data).to_bytes(self.size, "little")
 
     def checker(self, start: int) -> Callable[[bytes], bool]:
         """The test of a frame that ends in this checksum of its bytes from `start` on."""
-        compute, size = self.compute, self.size
-        if compute is _mcrf4xx and not start:
-            # Over a good frame and its CRC, the CRC is zero.
-            return lambda frame: not crc_hqx(frame.translate(_MIRRORED), 0xFFFF)
-        return lambda frame: compute(frame[start:-size]) == frame[-size:]
+        compute = self.compute
+        if compute is _mcrf4xx:
+            # Over good bytes and their CRC, this CRC is zero.
+            return lambda frame: not crc_hqx(frame[start:].translate(_MIRRORED), 0xFFFF)
+        if self.size == 1:
+            return lambda frame: compute(frame[start:-1]) == frame[-1]
+        return lambda frame: compute(frame[start:-2]) == frame[-2] | frame[-1] << 8
 
 
-def _mcrf4xx(data: bytes) -> bytes:
+def _mcrf4xx(data: bytes) -> int:
     # A reflected CRC is the plain one over mirrored bytes, which lets binascii do it at C speed.
-    return crc_hqx(data.translate(_MIRRORED), 0xFFFF).to_bytes(2).translate(_MIRRORED)
+    crc = crc_hqx(data.translate(_MIRRORED), 0xFFFF)
+    return _MIRRORED[crc >> 8] | _MIRRORED[crc & 0xFF] << 8
 
 
-def _ccitt_false(data: bytes) -> bytes:
-    return crc_hqx(data, 0xFFFF).to_bytes(2, "little")
+def _ccitt_false(data: bytes) -> int:
+    return crc_hqx(data, 0xFFFF)
 
 
-def _xor(data: bytes) -> bytes:
+def _xor(data: bytes) -> int:
     total = 0
     for byte in data:
         total ^= byte
-    return total.to_bytes()
+    return total
 
 
 CRC16_MCRF4XX: Final = Checksum("crc16-mcrf4xx", "CRC", 2, _mcrf4xx)

@@ -64,11 +64,11 @@ class Envelope:
         return self.checksum.checker(self.checked_from)
 
     def expected_checksum(self, frame: bytes) -> bytes:
-        return self.checksum.compute(frame[self.checked_from : -self.checksum.size])
+        return self.checksum.of(frame[self.checked_from : -self.checksum.size])
 
     def wrap(self, body: bytes) -> bytes:
         unchecked = self.head_for(len(body) + self.overhead) + body
-        return unchecked + self.checksum.compute(unchecked[self.checked_from :])
+        return unchecked + self.checksum.of(unchecked[self.checked_from :])
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Final, Literal, NamedTuple
 
 from dissectors.core.decoder import Decoding
 from dissectors.core.fields import Field, Value, flatten
 from dissectors.core.findings import NOTE, Finding
-from dissectors.core.layout import Layout, Number, qualified
+from dissectors.core.layout import Layout, Mark, Number, qualified
 from dissectors.core.protocol import Command, Outcome, Protocol
 from dissectors.core.roles import Role, Trait
 from dissectors.core.shapes import Shape, reply_shape, request_shape, request_shape_by_code
@@ -151,10 +151,8 @@ class Message:
         added = Decoding(self.protocol.name, self.request.values if self.request else _NO_VALUES)
         added.values.update(self.values)
         _read_parts(self.raw, parts, added)
-        other = Message.__new__(Message)
-        for name in Message.__slots__:
-            setattr(other, name, getattr(self, name))
-        other.parts, other.regular, other.traits = self.parts + parts, False, self.traits | added.traits
+        other = self._with(parts, added.traits)
+        other.regular = False
         other._values = other.context = added.values
         if added.findings or findings:
             other.findings = tuple(dict.fromkeys((*self.findings, *added.findings, *findings)))
@@ -162,6 +160,21 @@ class Message:
         if added.facts:
             other.facts = [*self.facts, *added.facts]
             other.summary = summary_of(other, detail_of(other.facts, trusted=other.fits))
+        return other
+
+    def marked(self, part: Part) -> Message:
+        """The quick form of `extended`, for a part that has nothing but `Mark` nodes."""
+        return self._with((part,), [node.trait for node in part.layout if isinstance(node, Mark)])
+
+    def _with(self, parts: tuple[Part, ...], traits: Iterable[Trait]) -> Message:
+        other = Message.__new__(Message)
+        other.shape, other.protocol, other.kind = self.shape, self.protocol, self.kind
+        other.command, other.status, other.request = self.command, self.status, self.request
+        other.raw, other.body, other.damage = self.raw, self.body, self.damage
+        other.facts, other.context, other._values = self.facts, self.context, self._values
+        other.findings, other.fits, other.regular = self.findings, self.fits, self.regular
+        other.summary, other.block_phrase = self.summary, self.block_phrase
+        other.parts, other.traits = self.parts + parts, self.traits.union(traits)
         return other
 
     def reread_as(self, variant: Command) -> Message:

@@ -37,7 +37,7 @@ class PepperTracker(Tracker):
                 self._uids[index] = uid
             # A tag that is alone in the field is active without ACTIVATE_TAG.
             if self._tag_count == 1 or (self._tag_count is None and not index):
-                return message.extended(_SELECTED)
+                return message.marked(_SELECTED)
         elif message.command is ACTIVATE_TAG and index is not None and index in self._uids:
             return message.extended(Part(_ACTIVATED, data=self._uids[index]))
         return message

@@ -62,7 +62,7 @@ class Watch:
                 raise UsageError("-w and --export name the same file. Give each its own.")
             check_export_name(self.export)
             if str(self.export) != "-":
-                output._check(self.export, self.force)
+                output.check_target(self.export, self.force)
 
 
 def watch(live: Live, options: Watch) -> None:

@@ -1,5 +1,6 @@
 """The front door: any file, pipe or pasted text becomes a `Capture`, told apart by content."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
@@ -22,6 +23,7 @@ _PCAP_MAGICS = tuple(
     for order in ("big", "little")
 )
 _HEAD_LINES = 1000
+_HEX_PAIRS = re.compile(rb"(?i)(\b[0-9a-f]{2}[ ,:-]){4}|\A\s*[#<>]")
 
 
 def open_capture(path: str | Path, *, input_format: str | None = None, stream: str | None = None) -> Capture:
@@ -85,7 +87,7 @@ def _read(source: Source, capture: Capture, input_format: str | None, stream: st
     if input_format is None and (kind := foreign_kind(head)):
         raise SnifferError(f"{source.name} is {kind}")
 
-    if input_format != "raw":
+    if input_format != "raw" and (input_format or not _is_reader_text(head)):
         encoding = wide_encoding(head)
         head_lines = list(islice(lines_of([head], encoding, source.name), _HEAD_LINES))
         # A tool's text column may hold control characters, so its signature outweighs them.
@@ -101,6 +103,16 @@ def _read(source: Source, capture: Capture, input_format: str | None, stream: st
     capture.format = "raw"
     capture.chunks = (Chunk(None, UNKNOWN, block) for block in source.blocks())
     _note_unused(stream, capture)
+
+
+def _is_reader_text(head: bytes) -> bool:
+    """Scan-mode and polling reports are text on the wire. Anything with bytes in pairs is a log."""
+    sample = head[:4096]
+    if not sample.isascii() or _HEX_PAIRS.search(sample):
+        return False
+    from sniffer.session.detection import is_unframed_reports
+
+    return is_unframed_reports(sample)
 
 
 def _text_format(head: list[str]) -> str | None:

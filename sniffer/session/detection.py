@@ -1,6 +1,7 @@
 """Finds the protocol of a conversation, and which side is the host, by trying each on a sample."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Final, Literal
 
@@ -106,6 +107,16 @@ def framed_bytes(chunks: Iterable[Chunk], protocol: str | None = None) -> int:
     streams = _joined(chunks)
     framings = {registry.framing_of(name) for name in ([protocol] if protocol else registry.names())}
     return max(_framed_bytes(streams, framing) for framing in framings)
+
+
+def is_unframed_reports(text: bytes) -> bool:
+    """Whether text is mostly what some reader prints by itself, and so is traffic and not a log of it."""
+    lines = text.split()
+    with suppress(ValueError):
+        if framed_bytes(Chunk(None, UNKNOWN, bytes.fromhex(line.decode())) for line in lines):
+            return False
+    events = (protocol.tracker(protocol).find_events(text) for protocol in registry.load_all())
+    return any(sum(len(event.raw) for _, event in found) > 0.7 * len(text) for found in events)
 
 
 def _joined(chunks: Iterable[Chunk]) -> list[bytes]:

@@ -22,6 +22,8 @@ from sniffer.session.matching import BACK_TO_BACK, echoes, seconds_between, sequ
 OVERDUE: Final = 3.5
 # After this many later records a request waits no longer.
 LONGEST_WAIT: Final = 256
+# Of a long queue, a reply is tried against this many of the oldest requests, and the two newest.
+MOST_COMPARED: Final = 4
 
 NO_RESPONSE: Final = Finding(
     "no-response",
@@ -106,6 +108,7 @@ class Pairing:
         if len(fitting) > 1 and (sequence := sequence_of(protocol, body)) is not None:
             fitting = [each for each in fitting if _sequence(each) == sequence] or fitting
         if len(fitting) > 1:
+            del fitting[MOST_COMPARED:-2]
             fitting = [each for each in fitting if self._dissector.reply(frame, each.message).fits] or fitting
         if len(fitting) > 1 and fitting[-1] is repeated:
             fitting.pop()

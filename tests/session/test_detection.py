@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import captures
+import sniffer
 from dissectors import registry
 from sniffer.capture import OPPOSITE, Chunk
 from sniffer.formats.opening import open_capture
@@ -156,3 +157,17 @@ def test_the_short_way_gives_what_the_long_way_does(name, monkeypatch):
     short = everything(with_losses)
     monkeypatch.setattr(Exchanges, "take", lambda self, frames, start, end, number: start)
     assert short == everything(with_losses)
+
+
+@pytest.mark.parametrize(
+    ("text", "protocol", "uid"),
+    [
+        (b'{"type":"uid","uid":"04610AC2633480","sak":32}\r\n', "pepper", "04610AC2633480"),
+        (b"Card nr 0 - MIFARE Ultralight, SAK: 0, UID: 0408C512A44081\r\n", "pepper", "0408C512A44081"),
+        (b"E004015012345678\r\n", "feig", "E004015012345678"),
+    ],
+)
+def test_a_dump_of_nothing_but_unframed_reports_is_traffic(text, protocol, uid, tmp_path):
+    (tmp_path / "dump").write_bytes(text * 300)
+    records = list(sniffer.read(tmp_path / "dump"))
+    assert [(each.protocol, each.kind, each.uids) for each in records] == [(protocol, "event", [uid])] * 300

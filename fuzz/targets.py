@@ -1,0 +1,105 @@
+"""Each target takes any bytes, and must end in a result or a `SnifferError`."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from dissectors import registry
+from sniffer.analysis.redaction import Redactor
+from sniffer.analysis.report import Report
+from sniffer.capture import HOST, READER, UNKNOWN, Chunk
+from sniffer.errors import SnifferError
+from sniffer.export import export_frames
+from sniffer.filters import compile_filter
+from sniffer.formats.opening import open_capture
+from sniffer.rendering.json_lines import json_lines
+from sniffer.session.frame import Frame
+from sniffer.session.session import Session
+from tests.formats.conversation import DUMPS, LOGS
+from tests.transcripts import all_transcripts, parse
+
+NAMES = list(registry.BUILT_IN)
+SIDES = (HOST, READER, UNKNOWN, READER)
+ROOT = Path(__file__).parents[1]
+SCRATCH = tempfile.TemporaryDirectory()
+
+
+def _pieces(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """After the first byte, the input is a row of: flags, size, bytes."""
+    at = 1
+    while at + 1 < len(data):
+        yield data[at], data[at + 2 : at + 2 + data[at + 1]]
+        at += 2 + data[at + 1]
+
+
+def _decoded(chunks: list[Chunk], protocol: str | None) -> list[Frame]:
+    frames = [frame for batch in Session(protocol).batches(chunks) for frame in batch]
+    assert sorted(b"".join(each.raw for each in frames)) == sorted(b"".join(each.data for each in chunks))
+    return frames
+
+
+def framer(data: bytes) -> None:
+    """Raw bytes on a live line, with pauses."""
+    protocol = [*NAMES, None][data[0] % 6] if data else None
+    session, now, frames = Session(protocol, live=True), 0.0, []
+    for flags, piece in _pieces(data):
+        now += (flags >> 2) / 50
+        frames += session.tick(now) + session.feed([Chunk(now, SIDES[flags % 4], piece)])
+    frames += session.finish()
+    assert sum(len(frame.raw) for frame in frames) == sum(len(piece) for _, piece in _pieces(data))
+
+
+def decoder(data: bytes) -> None:
+    """Any bodies in good envelopes, through decoding, pairing, the report and redaction."""
+    protocol = NAMES[data[0] % 5] if data else NAMES[0]
+    framing = registry.framing_of(protocol)
+    chunks = [
+        Chunk(turn / 100, SIDES[flags % 4], framing.wrap(body) if flags < 0xF0 and len(body) > 3 else body)
+        for turn, (flags, body) in enumerate(_pieces(data))
+    ]
+    frames = _decoded(chunks, protocol)
+    assert all(frame.summary.isprintable() for frame in frames)
+    json_lines(frames)
+    report, redactor = Report(), Redactor()
+    report.add(frames)
+    report.findings()
+    assert all(len(redactor(frame).raw) == len(frame.raw) for frame in frames)
+
+
+def files(data: bytes) -> None:
+    path = Path(SCRATCH.name, "input")
+    path.write_bytes(data)
+    with suppress(SnifferError):
+        for batch in Session("raw").batches(open_capture(path).chunks):
+            json_lines(batch)
+
+
+def filters(data: bytes) -> None:
+    with suppress(SnifferError):
+        keep = compile_filter(data.decode("utf-8", "replace"))
+        for frame in _sample_frames():
+            keep(frame)
+
+
+@cache
+def _sample_frames() -> list[Frame]:
+    return _decoded(list(open_capture(ROOT / "captures" / "feig.hex").chunks), None)[16:24]
+
+
+def seeds(target: str) -> Iterator[bytes]:
+    if target == "filters":
+        yield from (b"feig.status in {1, 3..5} or not tag.uid[0:2] == e0:04", b'frame.summary matches "a+"')
+        yield from (b"feig.mode & 0x07 == 1 && (frame.raw contains b001)", b"finding.severity >= warning")
+    elif target == "files":
+        yield from (text.encode() for text in (*LOGS.values(), *DUMPS.values()))
+        for suffix in ("pcap", "pcapng", "hex"):
+            export_frames(_sample_frames(), path := Path(SCRATCH.name, f"seed.{suffix}"))
+            yield path.read_bytes()
+        yield from (path.read_bytes() for path in ROOT.parent.glob("shared/samples/ftdi*"))
+    else:
+        for name, _, transcript in all_transcripts():
+            wrap = registry.framing_of(name).wrap if target == "framer" else bytes
+            lines = [(arrow == "<", wrap(body)[:255]) for arrow, body, _, _ in parse(transcript)]
+            yield bytes([NAMES.index(name)]) + b"".join(bytes([side, len(raw)]) + raw for side, raw in lines)
