@@ -144,7 +144,7 @@ class ReaderFrame(Packet):
         return isinstance(other, ReaderFrame) and asked is not None and asked.raw == other.self_build()
 
     def mysummary(self) -> str:
-        return f"{self.name} {self.message.summary}" if self.message else self.name
+        return f"{self.name} {self.message.summary}" if self.message else str(self.name)
 
     def command(self, json: bool = False) -> str:
         context = "".join(
@@ -158,7 +158,7 @@ class ReaderFrame(Packet):
 
     def _show_or_dump(
         self, dump: bool = False, indent: int = 3, lvl: str = "", label_lvl: str = "", first_call: bool = True
-    ) -> str | None:
+    ) -> Any:
         """Scapy's own would list the fields of every command, and not in the order of the wire."""
         lines = [self.message.summary, *self._tree(self.message.fields())] if self.message else []
         lines += [f"{each.severity} ({each.code}): {printable(each.message)}" for each in self.findings]

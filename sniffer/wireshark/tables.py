@@ -1,6 +1,7 @@
 """The plugin's data: every protocol, and the Wireshark field that stands for each of its declarations."""
 
 import sys
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from typing import Final
@@ -54,6 +55,7 @@ def lua_tables(protocols: Sequence[Protocol]) -> str:
         specs={spec.name: pool.node(spec) for spec in (CHECKSUM, EXTRA, INCOMPLETE, UNDECODED)},
         opaque_data=pool.layout(OPAQUE_DATA),
         common_fields=[{"name": name, "type": kind, "label": label} for name, kind, label in COMMON],
+        value_name_fields=list(_value_name_fields(pool, protocols, signed)),
         finding_codes=list(dict.fromkeys(COMMON_FIELDS["finding"].choices())),
         limits={
             "detail": LONGEST_DETAIL,
@@ -148,12 +150,33 @@ def _field(pool: LayoutPool, name: str, spec: Named, *, signed: bool) -> Shared:
         return pool.record(**common, type=_PLAIN_TYPES[type_of(spec)])
     mask = spec.mask if isinstance(spec, Bits) else None
     width = 8 * -(-mask.bit_length() // 8) if mask else 8 * spec.size if isinstance(spec, Int) else 32
+    bits: dict[str, Literal] = {"mask": mask, "lowest_bit": mask and mask & -mask}
     if type_of(spec) == "boolean":
-        return pool.record(**common, type="bool", width=width, mask=mask)
+        return pool.record(**common, **bits, type="bool", width=width)
     values = pool.value_names(spec.values or None)
     if signed:
         return pool.record(**common, type="int32", values=values)
-    return pool.record(**common, type=f"uint{width}", values=values, mask=mask, hex=reads_as_hex(spec))
+    return pool.record(**common, **bits, type=f"uint{width}", values=values, hex=reads_as_hex(spec))
+
+
+def _value_name_fields(pool: LayoutPool, protocols: Sequence[Protocol], signed: set[str]) -> Iterator[Shared]:
+    """For a name with several declarations: the value names that stand for one number, and it for them.
+
+    A filter compares numbers, so any other name would match where its number means something else.
+    """
+    numbers: defaultdict[str, list[Number]] = defaultdict(list)
+    for protocol in protocols:
+        for name, specs in catalog(protocol).items():
+            if type_of(specs[0]) == "number":
+                numbers[name] += [each for each in specs if isinstance(each, Number)]
+    for name, declarations in numbers.items():
+        pairs = {pair for spec in declarations for pair in (spec.values or {}).items()}
+        if pairs and len(set(declarations)) > 1:
+            uses = Counter(part for pair in pairs for part in pair)
+            sure = {number: text for number, text in pairs if uses[number] == uses[text] == 1}
+            values = pool.value_names(sure or None)
+            kind = "int32" if name in signed else "uint32"
+            yield pool.record(name=name, label=declarations[0].title, type=kind, values=values)
 
 
 def _changes_of_printability() -> Iterator[int]:

@@ -1,51 +1,54 @@
 """What a vendor's tracker has made of a frame. The plugin has no trackers, so an export tells it."""
 
-from dissectors.core.decoder import UNDECODED
-from dissectors.core.layout import Bytes, Number, declared, qualified
-from dissectors.core.message import Message, decode_reply, decode_request
-from dissectors.core.shapes import reply_shape, request_shape
-from dissectors.core.summary import HIDDEN_ROLES
+from collections.abc import Sequence
+from functools import cache
+
+from dissectors.core.compiler import referenced
+from dissectors.core.fields import Field, tree_line
+from dissectors.core.message import CHECKSUM, Message
+from dissectors.core.protocol import Protocol
 
 
 def tracked(message: Message) -> dict[str, object] | None:
     """None if the frame's own bytes and its request tell everything."""
-    known: dict[str, object]
-    if not message.framed:
-        known = {"unframed": True, "command": message.command and message.command.name}
-    elif _is_reshaped(message):
-        known = {"rest": _rest(message), "values": _added_values(message)}
-    elif message.parts:
-        known = {"values": _added_values(message)}
-    else:
+    if message.framed and not message.parts:
         return None
-    return {key: value for key, value in {"uids": message.uids, **known}.items() if value}
-
-
-def _added_values(message: Message) -> dict[str, int]:
-    """The layout of a request's reply may depend on them."""
-    added = [spec for part in message.parts for spec in declared(part.layout)]
-    if message.kind != "request" or any(spec.role in HIDDEN_ROLES for spec in added):
-        return {}
-    names = {spec.name for spec in added if isinstance(spec, Number)}
-    return {name: value for name, value in message.values.items() if name in names}
-
-
-def _is_reshaped(message: Message) -> bool:
-    protocol, command = message.protocol, message.command
+    reread = any(part.variant for part in message.parts)
+    known: dict[str, object] = {
+        "uids": message.uids,
+        "unframed": not message.framed,
+        "command": not message.framed and message.command and message.command.name,
+        "reread": reread,
+        "fields": _rows(_fields_to_store(message, reread=reread)),
+    }
+    known = {key: value for key, value in known.items() if value}
     if message.kind == "request":
-        return message.shape is not request_shape(protocol, command)
-    code = message.body[protocol.status_offset] if message.status else None
-    return message.shape is not reply_shape(protocol, command, code)
+        needed = _needed_by_replies(message.protocol)
+        known["values"] = {name: int(value) for name, value in message.values.items() if name in needed}
+    return known
 
 
-def _rest(message: Message) -> tuple[str, int] | None:
-    """The name and offset of the bytes at the body's end that the tables alone would misread."""
-    protocol, raw = message.protocol, message.raw
-    is_request = message.kind == "request"
-    alone = decode_request(protocol, raw) if is_request else decode_reply(protocol, raw, message.request)
-    end = len(raw) - protocol.framing.envelope_of(raw).checksum.size
-    for misread, field in zip(alone.fields(), message.fields(), strict=False):
-        if misread != field:
-            plain = isinstance(field.spec, Bytes) and field.offset + field.length == end
-            return field.name if plain else qualified(protocol.name, UNDECODED.name), field.offset
-    return None
+def _fields_to_store(message: Message, *, reread: bool) -> list[Field]:
+    if not (reread or any(part.data is None and part.layout for part in message.parts)):
+        return []
+    fields = message.fields()
+    own = next((count for count, field in enumerate(fields, 1) if field.spec is CHECKSUM), 0)
+    # Bytes from other frames may be secrets that a filter or a redaction was meant to leave out.
+    borrows = any(part.data is not None for part in message.parts)
+    added = [field for field in fields[own:] if not (borrows and field.generated)]
+    return fields[:own] + added if reread else added
+
+
+def _rows(fields: Sequence[Field]) -> list[object]:
+    rows: list[object] = []
+    for field in fields:
+        value = field.value.hex() if isinstance(field.value, bytes) else field.value
+        line = tree_line(field)[1:-1] if field.generated else tree_line(field)
+        place = [field.offset, field.length, field.mask or 0]
+        rows.append([field.name, *place, value, line, field.generated, _rows(field.children)])
+    return rows
+
+
+@cache
+def _needed_by_replies(protocol: Protocol) -> set[str]:
+    return referenced([node for layout in protocol.layouts() for node in layout], in_request=True)

@@ -7,9 +7,13 @@ from xml.etree import ElementTree
 import pytest
 
 from dissectors import registry
+from dissectors.core.decoder import EXTRA, INCOMPLETE, UNDECODED
 from dissectors.core.fields import tree_line
-from dissectors.core.layout import declared, qualified
+from dissectors.core.layout import declared
+from sniffer.analysis.redaction import Redactor
+from sniffer.capture import HOST, READER, Chunk, Gap
 from sniffer.rendering.json_lines import json_lines
+from sniffer.session.session import Session
 from tests.wireshark.traffic import (
     bundled,
     damaged,
@@ -17,6 +21,7 @@ from tests.wireshark.traffic import (
     frames_in,
     mutated,
     transcripts_of,
+    wrapped,
     write_export,
 )
 
@@ -32,21 +37,17 @@ def is_tables_field(name):
     return not (name.startswith(("frame.", "finding", "tag.uid", "rfid.data")) or name.endswith(LINKS))
 
 
-def without_tracked(record):
-    """The record's fields, less those that a vendor's tracker has put after the checksum."""
-    if not (record["protocol"] and record["checksum"]):
-        truncated = any(finding["code"] == "truncated" for finding in record["findings"])
-        end = len(record["fields"]) if truncated else 0
-    else:
-        end = [field["name"] for field in record["fields"]].index(f"{record['protocol']}.checksum") + 1
-    if tracked := record["fields"][end:]:
-        layouts = registry.load(record["protocol"]).tracker_layouts
-        names = {spec.name for layout in layouts for spec in declared(layout)}
-        allowed = {
-            qualified(record["protocol"], name) for name in (*names, "extra", "incomplete", "undecoded")
-        }
-        assert {field["name"] for field in tracked} <= allowed
-    return record["fields"][:end]
+def without_borrowed(record, frame):
+    """The record's fields, less those that a tracker has made from the bytes of other frames."""
+    parts = frame.message.parts if frame.message else ()
+    borrowed = {
+        spec
+        for part in parts
+        if part.data is not None
+        for spec in (*declared(part.layout), EXTRA, INCOMPLETE, UNDECODED)
+    }
+    pairs = zip(record["fields"], frame.fields(), strict=True)
+    return [(field, source) for field, source in pairs if not (source.generated and source.spec in borrowed)]
 
 
 def shown_value(element, like):
@@ -58,10 +59,11 @@ def shown_value(element, like):
     return shown
 
 
-def compare_fields(element, fields, objects, start, where):
+def compare_fields(element, pairs, start, where):
+    """`pairs` has each field as JSON and as the object behind it."""
     shown = [each for each in element if is_tables_field(each.get("name"))]
-    assert [each.get("name").removeprefix("rfid.") for each in shown] == [f["name"] for f in fields], where
-    for each, field, source in zip(shown, fields, objects, strict=False):
+    assert [each.get("name").removeprefix("rfid.") for each in shown] == [f["name"] for f, _ in pairs], where
+    for each, (field, source) in zip(shown, pairs, strict=True):
         here = f"{field['name']} in {where}"
         assert (int(each.get("pos")) - start, int(each.get("size"))) == (field["offset"], field["length"]), (
             here
@@ -73,7 +75,7 @@ def compare_fields(element, fields, objects, start, where):
             assert value == field["value"], here
         line = tree_line(source)[1:-1] if source.generated else tree_line(source)
         assert each.get("showname")[:COMPARED_TEXT] == line[:COMPARED_TEXT], here
-        compare_fields(each, field["children"], source.children, start, where)
+        compare_fields(each, list(zip(field["children"], source.children, strict=True)), start, where)
 
 
 def compare(packet, frame, first_number):
@@ -88,7 +90,7 @@ def compare(packet, frame, first_number):
     def values(name):
         return [each.get("show") for each in layer.iter("field") if each.get("name") == name]
 
-    compare_fields(layer, without_tracked(record), frame.fields(), int(layer.get("pos")), where)
+    compare_fields(layer, without_borrowed(record, frame), int(layer.get("pos")), where)
     for key in SINGLE_VALUED if frame.message else ("direction", "summary"):
         assert values(f"frame.{key}") == ([record[key]] if record[key] else []), where
     assert [uid.replace(":", "").upper() for uid in values("tag.uid")] == record["uids"], where
@@ -125,6 +127,14 @@ def test_every_transcript_and_the_bundled_capture(assert_agreement, protocol):
 
 def test_outside_traffic(assert_agreement, shared):
     assert_agreement([frames_in(path) for path in sorted((shared / "traffic").glob("*.hex"))])
+
+
+def test_gaps_and_redacted_frames(assert_agreement):
+    (_, request), (_, reply) = wrapped("feig", "> FF B0 01 00", "< 00 B0 01")
+    chunks = [Chunk(1.0, HOST, request), Chunk(2.0, READER, reply, Gap("The adapter overran."))]
+    with_gap = [frame for batch in Session("feig").batches(chunks) for frame in batch]
+    assert not all(frame.raw for frame in with_gap)
+    assert_agreement([with_gap, *(list(map(Redactor(), bundled(name))) for name in registry.BUILT_IN)])
 
 
 @every_protocol

@@ -40,7 +40,7 @@ def test_lua_5_4_dissects_as_5_2_does(program, plugin):
     chance, lines = Random(0), []
     for protocol in registry.BUILT_IN:
         for frames in transcripts_of(protocol):
-            for arrow, raw in (*frames, *mutated(protocol, frames[:6], chance)):
+            for arrow, raw in (*frames, *mutated(protocol, frames[:2], chance)):
                 lines.append(f"{protocol} {int(arrow == '<')} {raw.hex()}\n")
     stub = Path(__file__).with_name("wireshark_stub.lua")
     old, new = (

@@ -58,6 +58,7 @@ def test_columns(tshark, tmp_path, name):
         ("tag.uid == e0:16:80:ff:08:00:50:24", "2"),
         ('feig.status == "OK" && frame.latency > 0.1', "2 5"),
         ('frame.command == "Inventory" && frame.kind == "response"', "2"),
+        ('feig.mode.addressing != "addressed" && feig.first_block == 5', "3 4"),
         ('finding == "no-response"', "3"),
         ("rfid.error.bad_checksum && _ws.expert.severity == error", "7"),
     ],
@@ -161,7 +162,9 @@ def test_no_packet_gives_a_lua_error(tshark, tmp_path, protocol):
 
 def test_no_damaged_tag_gives_a_lua_error(tshark, tmp_path):
     chance, packets = Random(0), []
-    with RawPcapReader(str(write_export(tmp_path / "good.pcap", bundled("pepper")))) as reader:
+    played = (frame for lines in transcripts_of("feig") for frame in decoded("feig", lines))
+    frames = [frame for frame in played if frame.findings or (frame.message and frame.message.parts)]
+    with RawPcapReader(str(write_export(tmp_path / "good.pcap", frames))) as reader:
         originals = [data for data, _ in reader]
     for data in originals * 10:
         changed = bytearray(data)
@@ -171,7 +174,7 @@ def test_no_damaged_tag_gives_a_lua_error(tshark, tmp_path):
         )
         packets.append(bytes(changed))
     rows = columns(
-        tshark, write_pcap(tmp_path / "bad.pcap", LINK_TYPE, packets), "pepper.length", "_ws.lua.error"
+        tshark, write_pcap(tmp_path / "bad.pcap", LINK_TYPE, packets), "feig.length", "_ws.lua.error"
     )
     assert {error for _, error in rows} == {""}
     assert sum(bool(length) for length, _ in rows) > len(rows) / 2

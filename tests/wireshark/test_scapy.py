@@ -1,5 +1,7 @@
 import pickle
+import re
 from copy import deepcopy
+from pathlib import Path
 
 import pytest
 from scapy.packet import Raw
@@ -140,3 +142,11 @@ def test_any_bytes_dissect(protocol):
         layer = LAYERS[protocol](raw[:size], sender="reader")
         assert isinstance(layer, ReaderFrame)
         assert (bytes(layer), layer.findings[0].severity) == (raw[:size], "error")
+
+
+def test_the_manuals_examples_run(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[2] / "docs" / "scapy.md").read_text()
+    write_export(tmp_path / "out.pcapng", bundled("feig"))
+    monkeypatch.chdir(tmp_path)
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    assert "iso15693_uid" in capsys.readouterr().out

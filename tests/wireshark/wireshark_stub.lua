@@ -4,7 +4,9 @@
 local protos = {}
 local function ignore() end
 local function named(name) return { name = name } end
-local function constants() return setmetatable({}, { __index = function(_, key) return key end }) end
+local function constants()
+    return setmetatable({}, { __index = function(_, key) return key end })
+end
 
 -- Wireshark's C side refuses a number with a fraction.
 local function whole(number)
@@ -24,17 +26,26 @@ DissectorTable = { get = function() return { add_for_decode_as = ignore } end }
 base, frametype, expert = constants(), constants(), { severity = constants(), group = constants() }
 set_plugin_info = ignore
 
-local item = { set_generated = ignore, set_hidden = ignore, append_text = ignore, add_proto_expert_info = ignore }
+local item =
+    { set_generated = ignore, set_hidden = ignore, append_text = ignore, add_proto_expert_info = ignore }
+function item.referenced() return true end
 function item.set_text(_, text) print("text", text) end
 function item.add(_, field, ...)
     local words = { ... }
-    for position, word in ipairs(words) do words[position] = type(word) == "number" and whole(word) or word end
+    for position, word in ipairs(words) do
+        words[position] = type(word) == "number" and whole(word) or word
+    end
     print(field.name, (table.concat(words, " "):gsub("%c", "?")))
     return item
 end
 
 local function tvb_of(raw)
-    local tvb = { len = function() return #raw end, bytes = function() return { raw = function() return raw end } end }
+    local tvb = {
+        len = function() return #raw end,
+        bytes = function()
+            return { raw = function() return raw end }
+        end,
+    }
     return setmetatable(tvb, {
         __call = function(_, offset, length)
             assert(not offset or offset + length <= #raw, "range out of bounds")

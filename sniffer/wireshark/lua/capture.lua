@@ -65,7 +65,8 @@ local function new_record(protocol, raw, pinfo, notes)
         summary = notes.summary,
         uids = notes.uids,
         tracked_values = notes.values,
-        rest = notes.rest,
+        reread = notes.reread,
+        stored_fields = notes.fields,
         provisional = notes == NO_NOTES or nil,
     }
     if not condition then

@@ -1,5 +1,5 @@
 -- Walks a layout over bytes, and yields the field tree with its findings. Mirrors dissectors/core/decoder.py.
--- Where that raises, a function here returns a halt: UNKNOWN, or the spec and size of a field that did not fit.
+-- Where that raises, this returns a halt: UNKNOWN, or the spec and size of a field that did not fit.
 
 local evaluate = require("expressions")
 local numbers = require("numbers")
@@ -67,9 +67,7 @@ function Reader:fill(layout, into)
     if left > 0 then READ.bytes(self, rest, into) end
 end
 
-function Reader:remaining()
-    return #self.data - self.position
-end
+function Reader:remaining() return #self.data - self.position end
 
 function Reader:offset_of(start, size)
     return self.origin + (self.mirrored and #self.data - start - size or start)
@@ -89,7 +87,8 @@ function Reader:inside(data, reverse)
 end
 
 function Reader:add(spec, value, into)
-    local field = { spec = spec, offset = self.last_offset, length = self.last_length, value = value, children = {} }
+    local field =
+        { spec = spec, offset = self.last_offset, length = self.last_length, value = value, children = {} }
     into[#into + 1] = field
     if spec.role or spec.template then table.insert(self.result.facts, field) end
     return field
@@ -97,14 +96,21 @@ end
 
 local function allows(spec, value)
     if not spec.restricted or (spec.values and spec.values[value]) then return true end
-    return spec.valid and value >= spec.valid[1] and value <= spec.valid[2] and (value - spec.valid[1]) % spec.valid[3] == 0
+    return spec.valid
+        and value >= spec.valid[1]
+        and value <= spec.valid[2]
+        and (value - spec.valid[1]) % spec.valid[3] == 0
 end
 
 function Reader:add_number(spec, value, into)
     self.result.values[spec.name] = value
     if not allows(spec, value) then
         local message = "%s is %s, a value that the manual does not define."
-        self.result:report("bad-value", "warning", message:format(spec.title, text.hex_number(value, spec.digits)))
+        self.result:report(
+            "bad-value",
+            "warning",
+            message:format(spec.title, text.hex_number(value, spec.digits))
+        )
     end
     return self:add(spec, value, into)
 end
@@ -118,7 +124,10 @@ function READ.int(reader, spec, into)
         local bits = numbers.band(value, part.mask)
         reader:add_number(part, math.floor(bits / part.lowest_bit), children)
         if part.reserved and bits ~= 0 then
-            local message = ("%s has reserved bits set: %s."):format(spec.title, text.hex_number(bits, spec.digits))
+            local message = ("%s has reserved bits set: %s."):format(
+                spec.title,
+                text.hex_number(bits, spec.digits)
+            )
             reader.result:report("reserved-bits", "note", message)
         end
     end
@@ -157,7 +166,8 @@ end
 
 function READ.group(reader, spec, into, turn)
     local start, first_fact = reader.position, #reader.result.facts + 1
-    local group, halt = { spec = spec, children = {}, label = turn and ("%s %d"):format(spec.title, turn + 1) }, nil
+    local group, halt =
+        { spec = spec, children = {}, label = turn and ("%s %d"):format(spec.title, turn + 1) }, nil
     if spec.size then
         halt = read_sized(reader, spec, group.children)
     else
@@ -198,12 +208,8 @@ function READ.switch(reader, node, into, turn)
     return reader:run(case, into, turn)
 end
 
-function READ.mark(reader, node)
-    reader.result.traits[node.trait] = true
-end
+function READ.mark(reader, node) reader.result.traits[node.trait] = true end
 
-function READ.report(reader, node)
-    reader.result:report(node.finding[1], node.finding[2], node.finding[3])
-end
+function READ.report(reader, node) reader.result:report(node.finding[1], node.finding[2], node.finding[3]) end
 
 return Decoding

@@ -1,6 +1,6 @@
 -- Shows a record: columns, field tree, links and expert info.
 
-local phrases = require("phrases")
+local fields = require("fields")
 local records = require("records")
 local registry = require("registry")
 local text = require("text")
@@ -14,35 +14,20 @@ local function add_generated(tree, field, ...)
     return item
 end
 
--- Wireshark applies the mask itself, and takes 32 bits at most.
-local function wire_value(field, type)
-    if type == "string" then return (field.value:gsub("\0", "\\x00")) end
-    if type == "bytes" then return field.value end
-    if type == "int32" then return (field.value + 0x80000000) % 0x100000000 - 0x80000000 end
-    return field.value * (field.spec.lowest_bit or 1) % 0x100000000
-end
-
-local function add_fields(tree, tvb, protocol, fields)
-    for _, field in ipairs(fields) do
-        local known, range = protocol.by_spec[field.spec], tvb(field.offset, field.length)
-        local item = field.value and tree:add(known.field, range, wire_value(field, known.type))
-            or tree:add(known.field, range)
-        item:set_text(phrases.tree_line(field))
-        if field.generated then item:set_generated() end
-        add_fields(item, tvb, protocol, field.children)
-    end
-end
-
 local function add_uids(tree, tvb, record, message)
     local shown = {}
     for _, field in ipairs(message and message:uids() or {}) do
         local uid = text.hex(field.value)
         shown[uid] = true
-        add_generated(tree, common["tag.uid"], tvb(field.offset, field.length), field.value):set_text("Tag UID: " .. uid)
+        add_generated(tree, common["tag.uid"], tvb(field.offset, field.length), field.value):set_text(
+            "Tag UID: " .. uid
+        )
     end
     for _, uid in ipairs(record.uids or {}) do
         if not shown[uid] then
-            add_generated(tree, common["tag.uid"], ByteArray.new(uid):tvb("Tag UID")()):set_text("Tag UID: " .. uid)
+            add_generated(tree, common["tag.uid"], ByteArray.new(uid):tvb("Tag UID")()):set_text(
+                "Tag UID: " .. uid
+            )
         end
     end
 end
@@ -67,9 +52,13 @@ end
 -- The plugin's own findings, then those of the export that it has not raised itself.
 local function add_findings(tree, record, message)
     local shown = {}
-    for _, findings in ipairs({ message and not record.is_echo and message.findings or {}, record.findings or {} }) do
+    for _, findings in ipairs({
+        message and not record.is_echo and message.findings or {},
+        record.findings or {},
+    }) do
         for _, finding in ipairs(findings) do
-            local code, severity, sentence = text.printable(finding[1]), finding[2], text.printable(finding[3])
+            local code, severity, sentence =
+                text.printable(finding[1]), finding[2], text.printable(finding[3])
             if not shown[code .. sentence] then
                 shown[code .. sentence] = true
                 local item = add_generated(tree, common["finding"], code)
@@ -83,8 +72,10 @@ local function add_findings(tree, record, message)
 end
 
 local function add_filter_fields(tree, tvb, record, message, summary)
-    local function add(name, ...)
-        if ... then add_generated(tree, common[name], ...):set_hidden() end
+    local function add(name, value)
+        if value and tree:referenced(common[name]) then
+            add_generated(tree, common[name], value):set_hidden()
+        end
     end
     add("frame.direction", record.direction)
     add("frame.kind", message and message.kind or record.unframed_event and "event" or "junk")
@@ -98,20 +89,24 @@ end
 
 return function(record, tvb, pinfo, root)
     local protocol, message = record.protocol, record.framed and records.message_of(record) or nil
-    local summary = record.summary or message and message.summary
+    local summary = record.summary
+        or message and message.summary
         or text.counted(#record.raw, "byte") .. " outside any frame"
     pinfo.cols.src, pinfo.cols.dst = record.direction, RECEIVERS[record.direction]
     pinfo.cols.protocol, pinfo.cols.info = protocol and protocol.name:upper() or "Junk", summary
 
     local tree = root:add(protocol and protocol.proto or registry.shared, tvb(0, #record.raw))
     tree:append_text(", " .. summary)
-    if message then
-        add_fields(tree, tvb, protocol, message.fields)
-    elseif record.raw ~= "" then
+    -- Where a tracker has read the frame anew, our own reading of it does not count.
+    local own = not record.reread and message or nil
+    if own then fields.add_decoded(tree, tvb, protocol, own.fields) end
+    if protocol and record.stored_fields then
+        fields.add_stored(tree, tvb, protocol, record.stored_fields)
+    elseif not own and record.raw ~= "" then
         tree:add(common["rfid.data"], tvb())
     end
-    add_uids(tree, tvb, record, message)
+    add_uids(tree, tvb, record, own)
     add_links(tree, record)
-    add_findings(tree, record, message)
+    add_findings(tree, record, own)
     add_filter_fields(tree, tvb, record, message, summary)
 end

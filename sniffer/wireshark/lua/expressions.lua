@@ -1,5 +1,5 @@
 -- Evaluates conditions and lengths. Mirrors dissectors/core/evaluator.py.
--- An expression is a number, or a list of an operator and its operands. Nil is "depends on something not seen".
+-- An expression is a number, or a list of an operator and its operands. Its value is nil if unknown.
 
 local numbers = require("numbers")
 
@@ -24,7 +24,9 @@ local SPECIAL = {}
 local function evaluate(reader, expression)
     if type(expression) == "number" then return expression end
     local operator = expression[1]
-    if SPECIAL[operator] then return SPECIAL[operator](reader, expression[2], expression[3], expression[4]) end
+    if SPECIAL[operator] then
+        return SPECIAL[operator](reader, expression[2], expression[3], expression[4])
+    end
     local left, right = evaluate(reader, expression[2]), evaluate(reader, expression[3])
     return left and right and BINARY[operator](left, right)
 end

@@ -46,7 +46,9 @@ local function read(source, at)
     if source:find("^[%]}]", at + 1) then return items, at + 2 end
     repeat
         local key = #items + 1
-        if first == "{" then key, at = read(source, at + 1) end
+        if first == "{" then
+            key, at = read(source, at + 1)
+        end
         items[key], at = read(source, at + 1)
     until source:sub(at, at) ~= ","
     return items, at + 1

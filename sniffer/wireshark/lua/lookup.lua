@@ -14,13 +14,9 @@ local function agrees(command, code)
     return true
 end
 
-function lookup.status_code(protocol, body)
-    return (body:byte(protocol.status_offset + 1))
-end
+function lookup.status_code(protocol, body) return (body:byte(protocol.status_offset + 1)) end
 
-function lookup.status(protocol, body)
-    return protocol.statuses[lookup.status_code(protocol, body) or -1]
-end
+function lookup.status(protocol, body) return protocol.statuses[lookup.status_code(protocol, body) or -1] end
 
 -- The commands stand in order of their specificity.
 function lookup.command(protocol, body)
@@ -38,7 +34,9 @@ end
 -- The part of its request's code that a reply repeats.
 function lookup.echoed_code(protocol, body)
     local code = ""
-    for _, offsets in ipairs(protocol.echoed) do code = code .. body:sub(offsets[2] + 1, offsets[2] + 1) end
+    for _, offsets in ipairs(protocol.echoed) do
+        code = code .. body:sub(offsets[2] + 1, offsets[2] + 1)
+    end
     return code
 end
 

@@ -6,9 +6,7 @@ local registry = require("registry")
 local tables = require("tables")
 
 local function dissector_of(protocol)
-    return function(tvb, pinfo, tree)
-        display(capture.record_of(protocol, tvb, pinfo), tvb, pinfo, tree)
-    end
+    return function(tvb, pinfo, tree) display(capture.record_of(protocol, tvb, pinfo), tvb, pinfo, tree) end
 end
 
 registry.shared.init = capture.reset
@@ -20,4 +18,4 @@ for _, protocol in ipairs(tables.protocols) do
     serial_payloads:add_for_decode_as(protocol.proto)
 end
 
-set_plugin_info({ version = tables.version, description = "Host to RFID reader protocols, from rfid-sniffer" })
+set_plugin_info({ version = tables.version, description = "RFID reader protocols, from rfid-sniffer" })

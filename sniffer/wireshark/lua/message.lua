@@ -23,7 +23,9 @@ end
 function Message:uids()
     local found, seen = {}, {}
     for _, fact in ipairs(self:all_with("uid")) do
-        if not seen[fact.value] then found[#found + 1], seen[fact.value] = fact, true end
+        if not seen[fact.value] then
+            found[#found + 1], seen[fact.value] = fact, true
+        end
     end
     return found
 end
@@ -37,21 +39,7 @@ local function fits(message, findings)
     return true
 end
 
-function Message:succeeded()
-    return not self.damage and self.status ~= nil and self.status.outcome == "ok"
-end
-
--- From `offset` on, the body is one run of bytes after all. What was read into it no longer counts.
-function Message:end_with(spec, offset)
-    local checksum = table.remove(self.fields)
-    while self.fields[1] and self.fields[#self.fields].offset >= offset do table.remove(self.fields) end
-    if offset >= 0 and offset < checksum.offset then
-        local value = self.raw:sub(offset + 1, checksum.offset)
-        table.insert(self.fields, { spec = spec, offset = offset, length = #value, value = value, children = {} })
-    end
-    table.insert(self.fields, checksum)
-    self.facts, self.findings = {}, {}
-end
+function Message:succeeded() return not self.damage and self.status ~= nil and self.status.outcome == "ok" end
 
 local function checksum_field(envelope, raw)
     local found, expected = framing.checksums(envelope, raw)
@@ -69,7 +57,9 @@ end
 local function joined(header, payload)
     local layout = {}
     for _, part in ipairs({ header, payload }) do
-        for _, node in ipairs(part) do layout[#layout + 1] = node end
+        for _, node in ipairs(part) do
+            layout[#layout + 1] = node
+        end
     end
     return layout
 end
@@ -79,26 +69,37 @@ local function complete(message, command, layout)
     local result = Decoding.new(message.request and message.request.values or {})
     result:read(envelope.head, message.raw:sub(1, envelope.body_offset), 0)
     result:read(layout, message.body, envelope.body_offset)
-    if message.damage ~= "truncated" then table.insert(result.fields, checksum_field(envelope, message.raw)) end
-    message.command, message.fields, message.facts, message.values = command, result.fields, result.facts, result.values
+    if message.damage ~= "truncated" then
+        table.insert(result.fields, checksum_field(envelope, message.raw))
+    end
+    message.command, message.fields, message.facts, message.values =
+        command, result.fields, result.facts, result.values
     message.traits = setmetatable(result.traits, { __index = command and command.traits })
     message.fits = fits(message, result.findings)
     -- What else seems wrong in a damaged frame is most likely the same damage.
     message.findings = message.damage and { verdicts.damage_finding(message) } or result.findings
     local about_header = not message.damage and verdicts.header_finding(message)
     if about_header then table.insert(message.findings, 1, about_header) end
-    message.summary = verdicts.summary(message, phrases.detail(message.facts, 1, not message.damage and message.fits))
+    message.summary =
+        verdicts.summary(message, phrases.detail(message.facts, 1, not message.damage and message.fits))
     return message
 end
 
 local function new(protocol, kind, raw, damage)
     local body = framing.body_of(protocol, raw, damage)
-    return setmetatable({ protocol = protocol, kind = kind, raw = raw, body = body, damage = damage }, Message)
+    return setmetatable(
+        { protocol = protocol, kind = kind, raw = raw, body = body, damage = damage },
+        Message
+    )
 end
 
 local function as_reply_to(message, command)
     local protocol = message.protocol
-    return complete(message, command, joined(protocol.reply_header, lookup.reply_layout(protocol, command, message.body)))
+    return complete(
+        message,
+        command,
+        joined(protocol.reply_header, lookup.reply_layout(protocol, command, message.body))
+    )
 end
 
 -- The first command, if all have its name.
@@ -133,7 +134,9 @@ local function as_orphan(message)
     for _, command in ipairs(candidates) do
         local evident = command.traits.self_evident and message:succeeded()
         if evident and not as_reply_to(message, command).findings[1] and message:uids()[1] then
-            local note = "Its request is not in the capture. Its shape is that of a reply to " .. command.name .. "."
+            local note = "Its request is not in the capture. Its shape is that of a reply to "
+                .. command.name
+                .. "."
             message.findings = { { "assumed-command", "note", note } }
             return message
         end

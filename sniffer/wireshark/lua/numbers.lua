@@ -31,7 +31,9 @@ local bxor = numbers.bxor
 function numbers.unsigned(bytes, little_endian)
     if little_endian then bytes = bytes:reverse() end
     local value = 0
-    for position = 1, #bytes do value = value * 256 + bytes:byte(position) end
+    for position = 1, #bytes do
+        value = value * 256 + bytes:byte(position)
+    end
     return value
 end
 
@@ -44,7 +46,9 @@ local function remainders(step)
     return setmetatable({}, {
         __index = function(known, start)
             local crc = start
-            for _ = 1, 8 do crc = step(crc) end
+            for _ = 1, 8 do
+                crc = step(crc)
+            end
             known[start] = crc
             return crc
         end,
@@ -57,7 +61,9 @@ local PLAIN = remainders(function(crc) return bxor(crc * 2 % 0x10000, floor(crc 
 local function crc16(update)
     return function(bytes)
         local crc = 0xFFFF
-        for position = 1, #bytes do crc = update(floor(crc / 256), crc % 256, bytes:byte(position)) end
+        for position = 1, #bytes do
+            crc = update(floor(crc / 256), crc % 256, bytes:byte(position))
+        end
         return string.char(crc % 256, floor(crc / 256))
     end
 end
@@ -65,12 +71,14 @@ end
 -- Each gives the checksum as it is sent.
 numbers.checksums = {
     ["crc16-mcrf4xx"] = crc16(function(high, low, byte) return bxor(high, REFLECTED[bxor(low, byte)]) end),
-    ["crc16-ccitt-false"] = crc16(function(high, low, byte)
-        return bxor(low * 256, PLAIN[bxor(high, byte) * 256])
-    end),
+    ["crc16-ccitt-false"] = crc16(
+        function(high, low, byte) return bxor(low * 256, PLAIN[bxor(high, byte) * 256]) end
+    ),
     xor = function(bytes)
         local sum = 0
-        for position = 1, #bytes do sum = bxor(sum, bytes:byte(position)) end
+        for position = 1, #bytes do
+            sum = bxor(sum, bytes:byte(position))
+        end
         return string.char(sum)
     end,
 }

@@ -34,7 +34,10 @@ end
 local function is_clean(reply)
     if not (reply.status and reply.fits) then return false end
     local protocol = reply.protocol
-    return reply.command or reply.request or reply.kind == "event" or not protocol.echoed[1]
+    return reply.command
+        or reply.request
+        or reply.kind == "event"
+        or not protocol.echoed[1]
         or lookup.commands_echoed_by(protocol, reply.body)[1]
 end
 
@@ -54,9 +57,7 @@ end
 local Pairing = {}
 Pairing.__index = Pairing
 
-function Pairing.new()
-    return setmetatable({ waiting = {} }, Pairing)
-end
+function Pairing.new() return setmetatable({ waiting = {} }, Pairing) end
 
 -- The request of an earlier reply, if this may be another reply to it.
 local function answered_again(reply, body)
@@ -68,8 +69,11 @@ local function answered_again(reply, body)
     local expected = (asked.traits.many_replies and outcome == "ok")
         or outcome == "pending"
         or (sequence and sequence == sequence_of(protocol, asked.body))
-        or (address and protocol.addressing.broadcast[address]
-            and address_of(protocol, earlier.body) ~= address_of(protocol, body))
+        or (
+            address
+            and protocol.addressing.broadcast[address]
+            and address_of(protocol, earlier.body) ~= address_of(protocol, body)
+        )
     return expected and echoes(asked, body) and request or nil
 end
 
@@ -82,9 +86,10 @@ function Pairing:request_for(reply)
     local repeated = answered_again(self.last_reply, body)
         or (protocol.sequence_offset and answered_again(self.last_repeated_reply, body))
     fitting[#fitting + 1] = repeated
-    fitting = preferring(fitting, function(_, asked)
-        return sequence_of(protocol, asked.body) == sequence_of(protocol, body)
-    end)
+    fitting = preferring(
+        fitting,
+        function(_, asked) return sequence_of(protocol, asked.body) == sequence_of(protocol, body) end
+    )
     fitting = preferring(fitting, function(request) return records.as_reply(reply, request).fits end)
     fitting = preferring(fitting, function(request) return request ~= repeated end)
     -- The oldest, unless the host gave it up or sent it again.
@@ -110,7 +115,8 @@ end
 
 function Pairing:add_request(record)
     self.waiting = those(self.waiting, function(older)
-        local in_time = record.time - older.time <= limits.overdue and record.number - older.number <= limits.longest_wait
+        local in_time = record.time - older.time <= limits.overdue
+            and record.number - older.number <= limits.longest_wait
         return in_time and not older.damage
     end)
     record.is_request, self.last_request = true, record
@@ -126,9 +132,12 @@ function Pairing:add_reply(record)
     if request.reply_number ~= record.number then self.last_repeated_reply = record end
     -- A reader answers in order.
     local body = records.message_of(request).body
-    self.waiting = those(self.waiting, function(other, asked)
-        return other.number > request.number or not same_reader(record.protocol, asked.body, body)
-    end)
+    self.waiting = those(
+        self.waiting,
+        function(other, asked)
+            return other.number > request.number or not same_reader(record.protocol, asked.body, body)
+        end
+    )
 end
 
 function Pairing:add(record)

@@ -50,7 +50,9 @@ end
 -- The phrases of the facts from `first` on. Data is left out beside a secret, or where it is not trusted.
 function phrases.detail(facts, first, trusted)
     local shows_data, row = trusted, {}
-    for position = first, #facts do shows_data = shows_data and not facts[position].spec.hidden end
+    for position = first, #facts do
+        shows_data = shows_data and not facts[position].spec.hidden
+    end
     for position = first, #facts do
         local spec = facts[position].spec
         if shows_data or spec.role == "uid" or spec.kind ~= "bytes" then

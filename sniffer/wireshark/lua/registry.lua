@@ -2,7 +2,8 @@
 
 local tables = require("tables")
 
-local SEVERITIES = { note = expert.severity.NOTE, warning = expert.severity.WARN, error = expert.severity.ERROR }
+local SEVERITIES =
+    { note = expert.severity.NOTE, warning = expert.severity.WARN, error = expert.severity.ERROR }
 local GROUPS = {
     ["bad-checksum"] = expert.group.CHECKSUM,
     ["reader-error"] = expert.group.RESPONSE_CODE,
@@ -14,23 +15,29 @@ local GROUPS = {
 
 -- `shared` owns what belongs to no one reader: junk, findings and the standards' fields.
 local registry = { shared = Proto("rfid", "RFID Reader Line"), experts = {} }
-local shared_fields, shared_experts, made = {}, {}, {}
+local shared_fields, shared_experts = {}, {}
 
 local function make(declaration, name)
     local kind, label = declaration.type, declaration.label
     if kind == "bool" then return ProtoField.bool(name, label, declaration.width, nil, declaration.mask) end
     if not kind:find("int") then return ProtoField[kind](name, label) end
-    return ProtoField[kind](name, label, declaration.hex and base.HEX or base.DEC, declaration.values, declaration.mask)
+    return ProtoField[kind](
+        name,
+        label,
+        declaration.hex and base.HEX or base.DEC,
+        declaration.values,
+        declaration.mask
+    )
 end
 
 -- A name that Wireshark has given to a field of another type gets our prefix.
 local function field_for(declaration, owned)
-    if not made[declaration] then
+    if not declaration.field then
         local free, field = pcall(make, declaration, declaration.name)
-        made[declaration] = free and field or make(declaration, "rfid." .. declaration.name)
-        table.insert(owned, made[declaration])
+        declaration.field = free and field or make(declaration, "rfid." .. declaration.name)
+        table.insert(owned, declaration.field)
     end
-    return made[declaration]
+    return declaration.field
 end
 
 registry.common = {}
@@ -48,24 +55,36 @@ end
 
 for _, severity in ipairs({ "note", "warning", "error" }) do
     local by_code, other = {}, add_expert(severity)
-    for _, code in ipairs(tables.finding_codes) do by_code[code] = add_expert(severity, code) end
+    for _, code in ipairs(tables.finding_codes) do
+        by_code[code] = add_expert(severity, code)
+    end
     registry.experts[severity] = setmetatable(by_code, { __index = function() return other end })
 end
 
 for _, protocol in ipairs(tables.protocols) do
     local name = protocol.name
     protocol.proto = Proto(name, protocol.title .. " Reader Protocol")
-    protocol.request_in = ProtoField.framenum(name .. ".request_in", "Request in", base.NONE, frametype.REQUEST)
-    protocol.response_in = ProtoField.framenum(name .. ".response_in", "Response in", base.NONE, frametype.RESPONSE)
+    protocol.request_in =
+        ProtoField.framenum(name .. ".request_in", "Request in", base.NONE, frametype.REQUEST)
+    protocol.response_in =
+        ProtoField.framenum(name .. ".response_in", "Response in", base.NONE, frametype.RESPONSE)
     protocol.response_time = ProtoField.relative_time(name .. ".response_time", "Response time")
     local own = { protocol.request_in, protocol.response_in, protocol.response_time }
-    protocol.by_spec = {}
+    protocol.by_spec, protocol.by_name_and_mask = {}, {}
     for _, entry in ipairs(protocol.fields) do
         local spec, declaration = entry[1], entry[2]
-        local field = field_for(declaration, declaration.shared and shared_fields or own)
-        protocol.by_spec[spec] = { field = field, type = declaration.type }
+        field_for(declaration, declaration.shared and shared_fields or own)
+        protocol.by_spec[spec] = declaration
+        protocol.by_name_and_mask[("%s %d"):format(declaration.name, spec.mask or 0)] = declaration
     end
     protocol.proto.fields = own
+end
+
+-- Of several fields with one name, a filter looks up value names in the last. These hold for all of them.
+registry.by_name = {}
+for _, declaration in ipairs(tables.value_name_fields) do
+    registry.by_name[declaration.name] = declaration
+    field_for(declaration, shared_fields)
 end
 registry.shared.fields, registry.shared.experts = shared_fields, shared_experts
 

@@ -12,7 +12,8 @@ local function code_of(message)
     if message.kind == "request" then
         return text.hex(message.body:sub(protocol.code_offset + 1, protocol.request_header_size), " ")
     end
-    return message.request and code_of(message.request) or text.hex(lookup.echoed_code(protocol, message.body), " ")
+    return message.request and code_of(message.request)
+        or text.hex(lookup.echoed_code(protocol, message.body), " ")
 end
 
 local function status_text(message)
@@ -30,7 +31,9 @@ end
 local function unnamed_subject(message)
     if message.kind == "event" and message.status then return message.status.name end
     local code = code_of(message)
-    if message.kind == "request" or message.request then return text.without_end("Unknown command " .. code, " ") end
+    if message.kind == "request" or message.request then
+        return text.without_end("Unknown command " .. code, " ")
+    end
     return code == "" and "Reply without a request" or "Reply to command " .. code
 end
 
@@ -51,12 +54,20 @@ function verdicts.damage_finding(message)
     local envelope = framing.envelope_of(message.protocol, message.raw)
     if message.damage == "truncated" then
         local sentence = "Only %d of the frame's %d bytes arrived, or its length is damaged."
-        return { "truncated", "error", sentence:format(#message.raw, framing.declared_size(envelope, message.raw)) }
+        return {
+            "truncated",
+            "error",
+            sentence:format(#message.raw, framing.declared_size(envelope, message.raw)),
+        }
     end
     local found, expected = framing.checksums(envelope, message.raw)
     local advice = "Check the wiring, and how the sender computes it."
     if found == expected:reverse() then advice = "The sender swaps its bytes." end
-    local facts = ("The %s is %s, expected %s. "):format(envelope.label, text.hex(found, " "), text.hex(expected, " "))
+    local facts = ("The %s is %s, expected %s. "):format(
+        envelope.label,
+        text.hex(found, " "),
+        text.hex(expected, " ")
+    )
     return { "bad-checksum", "error", facts .. advice }
 end
 
@@ -70,7 +81,11 @@ function verdicts.header_finding(message)
     local no_tag = outcome == "no_tag" or message.traits.no_tag
     if no_tag and (not message.command or message.traits.inventory) then return nil end
     local severity = no_tag and "note" or outcome == "warning" and "warning" or "error"
-    return { "reader-error", severity, text.without_end(status_text(message) .. ". " .. message.status.advice, " ") }
+    return {
+        "reader-error",
+        severity,
+        text.without_end(status_text(message) .. ". " .. message.status.advice, " "),
+    }
 end
 
 function verdicts.summary(message, detail)

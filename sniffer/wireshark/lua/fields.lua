@@ -1,0 +1,61 @@
+-- Adds fields to Wireshark's tree: those that the plugin has decoded, and those that an export has stored.
+
+local phrases = require("phrases")
+local registry = require("registry")
+local text = require("text")
+local fields = {}
+
+-- Wireshark applies the mask itself, and takes 32 bits at most.
+local function wire_value(declaration, value)
+    if declaration.type == "string" then return (value:gsub("\0", "\\x00")) end
+    if declaration.type == "bytes" then return value end
+    if declaration.type == "int32" then return (value + 0x80000000) % 0x100000000 - 0x80000000 end
+    return value * (declaration.lowest_bit or 1) % 0x100000000
+end
+
+local function add(parent, declaration, range, value, line, generated)
+    local item
+    if declaration and value then
+        item = parent:add(declaration.field, range, wire_value(declaration, value))
+    else
+        item = parent:add(declaration and declaration.field or registry.common["rfid.data"], range)
+    end
+    item:set_text(line)
+    if generated then item:set_generated() end
+    return item
+end
+
+function fields.add_decoded(parent, tvb, protocol, decoded)
+    for _, field in ipairs(decoded) do
+        field.line = field.line or phrases.tree_line(field)
+        local range = tvb(field.offset, field.length)
+        local item =
+            add(parent, protocol.by_spec[field.spec], range, field.value, field.line, field.generated)
+        fields.add_decoded(item, tvb, protocol, field.children)
+    end
+end
+
+-- The field and its value, unless the export is from a version in which the name meant something else.
+local function stored_field(protocol, name, mask, length, value)
+    local declaration = registry.by_name[name] or protocol.by_name_and_mask[("%s %d"):format(name, mask)]
+    local kind = declaration and declaration.type
+    if kind == "none" then return declaration end
+    if kind == "bool" and type(value) == "boolean" then return declaration, value and 1 or 0 end
+    if kind and kind:find("int") and type(value) == "number" then return declaration, math.floor(value) end
+    if kind == "string" and type(value) == "string" then return declaration, value end
+    if kind == "bytes" and type(value) == "string" and #text.from_hex(value) == length then
+        return declaration, text.from_hex(value)
+    end
+end
+
+function fields.add_stored(parent, tvb, protocol, rows)
+    for _, row in ipairs(rows) do
+        local name, offset, length, mask, value, line, generated, children = table.unpack(row, 1, 8)
+        if offset + length > tvb:len() then return end
+        local declaration, checked = stored_field(protocol, name, mask, length, value)
+        local item = add(parent, declaration, tvb(offset, length), checked, text.printable(line), generated)
+        fields.add_stored(item, tvb, protocol, children)
+    end
+end
+
+return fields
