@@ -27,7 +27,7 @@ from sniffer.tui.help import Help
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.feeds import Feed, FileFeed, LiveFeed, PipeFeed
 from sniffer.tui.model.reporting import commands_of, findings_of, tags_of
-from sniffer.tui.pacing import SLICE, Pacer
+from sniffer.tui.pacing import SLICE, Pacer, settle
 from sniffer.tui.report_pane import ReportPane
 from sniffer.tui.save_dialog import SaveDialog
 from sniffer.tui.widgets.outline import Outline
@@ -89,6 +89,7 @@ class SnifferApp(App[None]):
         self._notices: list[str] = []
         self._dismissed: set[str] = set()
         self._drawn = -1
+        self._typed: asyncio.Queue[events.Event] = asyncio.Queue()
 
     def compose(self) -> ComposeResult:
         with self.tabs:
@@ -102,6 +103,7 @@ class SnifferApp(App[None]):
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
         self.sync()
+        self.call_after_refresh(self._deliver_keys)
         self.call_after_refresh(self._keep_loading)
         self.set_interval(_REDRAW, self.sync)
         self.set_interval(_REDRAW_REPORT, self._sync_report)
@@ -109,7 +111,17 @@ class SnifferApp(App[None]):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.Key | events.MouseDown | events.MouseScrollDown | events.MouseScrollUp):
             self.pacer.note_input()
-        await super().on_event(event)
+        if isinstance(event, events.Key | events.Paste) and not event.is_forwarded:
+            self._typed.put_nowait(event)
+        else:
+            await super().on_event(event)
+
+    @work
+    async def _deliver_keys(self) -> None:
+        """One at a time. Otherwise what is typed quickly after / or g would arrive before the focus moves."""
+        while True:
+            await super().on_event(await self._typed.get())
+            await settle()
 
     @work
     async def _keep_loading(self) -> None:

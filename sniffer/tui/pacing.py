@@ -10,8 +10,15 @@ from typing import Final
 SLICE: Final = 0.006
 # Textual passes a key through dozens of turns of the loop. An idle turn takes microseconds.
 _TURNS: Final = 24
+_TURNS_FOR_A_DIALOG: Final = 150
 # After a key, work rests until the screen has had time to answer.
 _REST: Final = 0.03
+
+
+async def settle(turns: int = _TURNS_FOR_A_DIALOG) -> None:
+    """Let messages that are on their way arrive. Counting turns, not time, holds on a busy machine too."""
+    for _ in range(turns):
+        await asyncio.sleep(0)
 
 
 class Pacer:
@@ -26,8 +33,7 @@ class Pacer:
         return time.perf_counter() >= self._due
 
     async def give_way(self) -> None:
-        for _ in range(_TURNS):
-            await asyncio.sleep(0)
+        await settle(_TURNS)
         if (rest := self._rest_until - time.perf_counter()) > 0:
             await asyncio.sleep(rest)
         self._due = time.perf_counter() + SLICE

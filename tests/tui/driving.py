@@ -4,13 +4,17 @@ import asyncio
 import time
 from contextlib import asynccontextmanager, closing
 
+from textual import events
+
 from sniffer.capture import Capture
 from sniffer.tui.app import SnifferApp
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.feeds import FileFeed
+from sniffer.tui.pacing import settle
 from tests.conversations import chunks_of
 
 PATIENCE = 30
+NAMES = {"/": "slash", "?": "question_mark", "=": "equals_sign", ".": "full_stop"}
 SMALL, LARGE = (80, 24), (160, 48)
 
 CONVERSATION = """
@@ -60,7 +64,11 @@ class User:
         return bytes(pane.data[offset] for offset in pane.marked).hex(" ").upper()
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        """The pilot's own `press` sleeps until the process is idle, which a loaded machine makes slow."""
+        for key in keys:
+            character = key if len(key) == 1 else None
+            self.app.post_message(events.Key(NAMES.get(key, key), character))
+            await settle(400)
 
     async def enter(self, key, text):
         """Opens a prompt, and puts the text in place of its own."""
@@ -78,7 +86,7 @@ class User:
         deadline = time.monotonic() + PATIENCE
         while not condition():
             assert time.monotonic() < deadline, f"Waited in vain:\n{self.screen}"
-            await asyncio.sleep(0.01)
+            await asyncio.sleep(0.03)
 
     async def sees(self, *texts):
         await self.until(lambda: all(text in self.screen for text in texts))

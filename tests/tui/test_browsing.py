@@ -48,7 +48,7 @@ async def test_jumps_on_the_smallest_screen():
 
 
 async def test_search_for_text_and_for_hex():
-    async with using() as user:
+    async with using(size=SMALL) as user:
         await user.enter("f", "b9:cb")
         await user.is_at(4)
         assert user.marked_bytes == "B9 CB"
@@ -65,7 +65,7 @@ async def test_search_for_text_and_for_hex():
 
 
 async def test_time_modes_copying_and_maximising():
-    async with using("100.5 > FF 63\n100.75 < 00 63 00\n101 > FF 63") as user:
+    async with using("100.5 > FF 63\n100.75 < 00 63 00\n101 > FF 63", SMALL) as user:
         await user.sees("0.500000")
         await user.press("t")
         await user.sees("Delta")

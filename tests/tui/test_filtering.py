@@ -43,7 +43,7 @@ async def test_one_key_filters_on_the_tag_the_command_or_the_field():
 
 
 async def test_an_empty_result_says_so_and_clearing_keeps_the_place():
-    async with using() as user:
+    async with using(size=SMALL) as user:
         await user.press("end")
         await user.enter("/", "pepper")
         await user.sees("No frame passes the filter")
@@ -52,15 +52,15 @@ async def test_an_empty_result_says_so_and_clearing_keeps_the_place():
 
 
 async def test_a_slow_filter_shows_its_first_hits_and_can_be_cancelled(monkeypatch):
-    async with using(TAG * 2000) as user:
+    async with using(TAG * 1100) as user:
         advance = Listing.advance
         monkeypatch.setattr(
             Listing, "advance", lambda self, count: advance(self, count * (self.scanned < 100))
         )
         await user.enter("/", "frame.number == 2")
-        await user.sees("1 of 4,000 frames", "Filter (Esc stops)", "E004010809B9CB12")
+        await user.sees("1 of 2,200 frames", "Filter (Esc stops)", "E004010809B9CB12")
         await user.press("escape")
-        await user.misses("of 4,000")
+        await user.misses("of 2,200")
 
 
 async def test_saving_all_or_the_filtered_frames(tmp_path):

@@ -125,6 +125,9 @@ def test_the_installed_program_in_tmux_on_a_live_pty(terminal, tmp_path):
         shows(tmux, "E004010809B9CB12", "42 frames")
         tmux("send-keys", "u")
         shows(tmux, "1 of 42 frames")
+        # Keys that come in one burst still reach the bar and the dialog that they open.
+        tmux("send-keys", "/", " or frame.number < 3", "Enter", "g", "1", "Enter")
+        shows(tmux, "3 of 42 frames", "Frame 1: ")
         tmux("send-keys", "q")
         shows(tmux, "42 frames, 0 faults", "status 0")
     assert recorded(recording) == wire(NO_TAG * 20 + TAG)

@@ -37,7 +37,9 @@ class StatusBar(Widget):
         name = printable(self.document.feed.name)
         room = self.size.width - len(left) - len(right) - 2 * len(_DIVIDER)
         if len(name) > room:
-            name = "…" + name[len(name) - room + 1 :] if room > 4 else ""
+            # A file is known by the end of its path, a live source by the first of its words.
+            kept = name[: room - 1] + "…" if self.document.live else "…" + name[len(name) - room + 1 :]
+            name = kept if room > 4 else ""
         line = Text.assemble((name, "bold"), _DIVIDER if name else "", left, no_wrap=True, end="")
         line.truncate(max(1, self.size.width - len(right) - 1), overflow="ellipsis", pad=True)
         return line.append(" " + right)
@@ -56,7 +58,7 @@ class StatusBar(Widget):
         store, listing = self.document.store, self.document.listing
         total = f"{len(store):,} frame" + "s" * (len(store) != 1)
         counts = {each: count for each in ("error", "warning") if (count := store.count_of(each))}
-        if self.size.width >= _ROOMY or not self.document.loading:
+        if self.size.width >= _ROOMY or not (self.document.loading or self.document.live):
             findings = ", ".join(counted(count, severity) for severity, count in counts.items())
         else:
             findings = " ".join(f"{count}{SIGNS[severity]}" for severity, count in counts.items())
