@@ -1,13 +1,16 @@
 """The plugin as Wireshark's user meets it: columns, filters, links and Decode As."""
 
+import json
 import re
 import subprocess
+from collections import Counter
 from random import Random
 
 import pytest
 from scapy.utils import RawPcapReader
 
 from dissectors import registry
+from dissectors.core.catalog import catalog, type_of
 from sniffer.export import export_frames
 from sniffer.formats.pcap.export import LINK_TYPE
 from tests.wireshark.traffic import (
@@ -58,13 +61,28 @@ def test_columns(tshark, tmp_path, name):
         ("tag.uid == e0:16:80:ff:08:00:50:24", "2"),
         ('feig.status == "OK" && frame.latency > 0.1', "2 5"),
         ('frame.command == "Inventory" && frame.kind == "response"', "2"),
-        ('feig.mode.addressing != "addressed" && feig.first_block == 5', "3 4"),
+        ('feig.mode.addressing == "non-addressed" && feig.first_block == 5', "3 4"),
         ('finding == "no-response"', "3"),
         ("rfid.error.bad_checksum && _ws.expert.severity == error", "7"),
     ],
 )
 def test_display_filters(tshark, export, test, numbers):
     assert tshark("-r", export, "-Y", test, "-Tfields", "-eframe.number").split() == numbers.split()
+
+
+def test_a_filter_takes_the_value_names_of_every_declaration_of_a_field(tshark, export):
+    tests = set()
+    for protocol in registry.load_all():
+        for name, specs in catalog(protocol).items():
+            pairs = {pair for spec in specs for pair in (getattr(spec, "values", None) or {}).items()}
+            uses = Counter(part for pair in pairs for part in pair)
+            if name.startswith(protocol.name) and specs[1:] and type_of(specs[0]) == "number":
+                sure = sorted(text for number, text in pairs if uses[number] == uses[text] == 1)
+                tests |= {
+                    f"{name} == {json.dumps(text, ensure_ascii=False)}" for text in sure[:2] + sure[-2:]
+                }
+    assert len(tests) > 20
+    assert tshark("-r", export, "-Y", " || ".join(sorted(tests)))
 
 
 def test_a_second_pass_adds_only_the_links_forward(tshark, export):

@@ -31,11 +31,11 @@ local function make(declaration, name)
 end
 
 -- A name that Wireshark has given to a field of another type gets our prefix.
-local function field_for(declaration, owned)
+local function field_for(declaration, owned, position)
     if not declaration.field then
         local free, field = pcall(make, declaration, declaration.name)
         declaration.field = free and field or make(declaration, "rfid." .. declaration.name)
-        table.insert(owned, declaration.field)
+        table.insert(owned, position or #owned + 1, declaration.field)
     end
     return declaration.field
 end
@@ -61,6 +61,7 @@ for _, severity in ipairs({ "note", "warning", "error" }) do
     registry.experts[severity] = setmetatable(by_code, { __index = function() return other end })
 end
 
+local own_fields = {}
 for _, protocol in ipairs(tables.protocols) do
     local name = protocol.name
     protocol.proto = Proto(name, protocol.title .. " Reader Protocol")
@@ -77,14 +78,19 @@ for _, protocol in ipairs(tables.protocols) do
         protocol.by_spec[spec] = declaration
         protocol.by_name_and_mask[("%s %d"):format(declaration.name, spec.mask or 0)] = declaration
     end
-    protocol.proto.fields = own
+    own_fields[name] = own
 end
 
--- Of several fields with one name, a filter looks up value names in the last. These hold for all of them.
+-- Of several fields with one name, a filter looks up value names in the first. These hold for all of them.
+-- Each goes to the protocol of its namesakes, because protocols are registered in no fixed order.
 registry.by_name = {}
 for _, declaration in ipairs(tables.value_name_fields) do
     registry.by_name[declaration.name] = declaration
-    field_for(declaration, shared_fields)
+    field_for(declaration, own_fields[declaration.name:match("^[^.]*")] or shared_fields, 1)
+end
+
+for _, protocol in ipairs(tables.protocols) do
+    protocol.proto.fields = own_fields[protocol.name]
 end
 registry.shared.fields, registry.shared.experts = shared_fields, shared_experts
 
