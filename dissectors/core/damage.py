@@ -5,10 +5,10 @@ byte, a place where a frame is due, or a length that ends where the next frame b
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Literal
 
-from dissectors.core.framing import Envelope
+from dissectors.core.framing import bytes_at
 from dissectors.core.protocol import Protocol
 
 # Bytes, and what is wrong with them. None is a good frame.
@@ -69,24 +69,5 @@ def _header_pattern(protocol: Protocol, *, any_address: bool) -> re.Pattern[byte
         address = {}
         if protocol.addressing and not any_address and envelope.start is None:
             address = {protocol.addressing.offset: {0, 1, *protocol.addressing.broadcast}}
-        alternatives += [_head(envelope) + _bytes_at({**rules, **address}) for rules in (request, reply)]
+        alternatives += [envelope.head_pattern + bytes_at({**rules, **address}) for rules in (request, reply)]
     return re.compile(b"|".join(alternatives), re.DOTALL)
-
-
-def _head(envelope: Envelope) -> bytes:
-    sizes = envelope.body_sizes
-    lengths = [size + envelope.overhead - envelope.uncounted for size in (sizes[0], sizes[-1])]
-    rules: dict[int, Collection[int]] = {envelope.body_offset - 1: range(256)}
-    if envelope.start is not None:
-        rules[0] = [envelope.start]
-    highest_byte = envelope.length_offset + (envelope.length_size - 1) * (envelope.length_order == "little")
-    shortest, longest = (length >> 8 * (envelope.length_size - 1) for length in lengths)
-    rules[highest_byte] = range(shortest, longest + 1)
-    return _bytes_at(rules)
-
-
-def _bytes_at(rules: Mapping[int, Collection[int]]) -> bytes:
-    def one_of(values: Collection[int]) -> bytes:
-        return b"." if len(values) == 256 else b"[" + re.escape(bytes(sorted(values))) + b"]"
-
-    return b"".join(one_of(rules.get(offset, range(256))) for offset in range(max(rules) + 1))

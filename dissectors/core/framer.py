@@ -20,8 +20,17 @@ class Framer:
         self._framing = framing
         self._salvage = salvage
         self._longest_stray_run = max(4096, framing.longest_frame)
-        first_bytes = bytes(byte for byte in range(256) if _may_begin(framing.by_first_byte[byte], byte))
-        self._next_candidate = re.compile(b"[" + re.escape(first_bytes) + b"]").search
+        self._next_head = re.compile(
+            b"|".join(each.head_pattern for each in framing.envelopes), re.DOTALL
+        ).search
+        self._longest_head = max(each.body_offset for each in framing.envelopes)
+        # Without a start byte, nearly any byte may begin a frame: of this size, and to pass this test.
+        self._bare = [
+            (size, each.holds)
+            if each and each.body_offset == 1 and (size := each.declared_size(bytes([byte])))
+            else None
+            for byte, each in enumerate(framing.by_first_byte)
+        ]
         # No good frame begins before this offset in the buffer.
         self._searched = 0
         # The buffer is not looked at again until it is this long, which keeps tiny chunks linear.
@@ -65,16 +74,15 @@ class Framer:
             if envelope is not None:
                 whole_head = position + envelope.body_offset <= end
                 size = envelope.declared_size(buffer, position) if whole_head else envelope.body_offset
-            if not size or envelope is None:
-                candidate = self._next_candidate(buffer, position + 1)
-                position = min(candidate.start() if candidate else end, start + self._longest_stray_run)
-            elif position + size > end:
-                if patient:
-                    awaited = position + size - start
-                    break
-                position += 1
-            elif envelope.holds(frame := buffer[position : position + size]) and (
-                (position == start and self.in_step) or self._plausible(frame, envelope)
+            if patient and position + size > end:
+                awaited = position + size - start
+                break
+            frame = buffer[position : position + size]
+            if (
+                envelope
+                and len(frame) == size > 0
+                and ((position == start and self.in_step) or self._plausible(frame, envelope))
+                and envelope.holds(frame)
             ):
                 if position > start:
                     pieces += self._explain(buffer[start:position])
@@ -82,13 +90,32 @@ class Framer:
                 start = position = position + size
                 self.in_step = True
             else:
-                position += 1
+                position = self._skip(buffer, position + 1, min(end, start + self._longest_stray_run))
         self.buffer, self._searched, self._awaited = buffer[start:], position - start, awaited
         return pieces
 
+    def _skip(self, buffer: bytes, position: int, limit: int) -> int:
+        """Move quickly over bytes at which no good frame begins."""
+        bare, failed = self._bare, b""
+        while position < limit:
+            if candidate := bare[buffer[position]]:
+                size, holds = candidate
+                frame = buffer[position : position + size]
+                if frame != failed and (len(frame) < size or holds(frame)):
+                    break
+                position, failed = position + 1, frame
+                continue
+            head = self._next_head(buffer, position, limit + self._longest_head)
+            # A head that the buffer's end cuts short matches nothing yet.
+            following = min(head.start() if head else limit, len(buffer) - self._longest_head)
+            if following <= position:
+                break
+            position = following
+        return min(position, limit)
+
     def _plausible(self, frame: bytes, envelope: Envelope) -> bool:
         rules = self._framing.plausible.items()
-        return all(frame[envelope.body_offset + offset] in values for offset, values in rules)
+        return not rules or all(frame[envelope.body_offset + offset] in values for offset, values in rules)
 
     def _explain(self, stray: bytes) -> list[Piece]:
         if not stray:
@@ -109,9 +136,3 @@ class Framer:
         first = pieces[0][0][:limit]
         # Unframed reports are mostly lines, and survive a cut at a line's end.
         return [(first[: first.rfind(b"\n") + 1] or first, "junk")] if first else []
-
-
-def _may_begin(envelope: Envelope | None, byte: int) -> bool:
-    if envelope is None:
-        return False
-    return envelope.body_offset > 1 or bool(envelope.declared_size(bytes([byte])))

@@ -1,12 +1,22 @@
 """How a protocol wraps a body: start byte, length and checksum."""
 
-from collections.abc import Callable, Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal
 
 from dissectors.core.checksums import Checksum
 from dissectors.core.layout import U8, Int, Layout, U16be, U16le
+
+
+def bytes_at(rules: Mapping[int, Collection[int]]) -> bytes:
+    """A regular expression, for `re.DOTALL`, that asks for one of these values at each of these offsets."""
+
+    def one_of(values: Collection[int]) -> bytes:
+        return b"." if len(values) == 256 else b"[" + re.escape(bytes(sorted(values))) + b"]"
+
+    return b"".join(one_of(rules.get(offset, range(256))) for offset in range(max(rules) + 1))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +54,20 @@ class Envelope:
         start = [] if self.start is None else [U8("start", label="Start byte", hex=True)]
         complement = [number("length_complement", hex=True)] if self.length_complement else []
         return [*start, number("length", unit="bytes"), *complement]
+
+    @cached_property
+    def head_pattern(self) -> bytes:
+        """A regular expression for the bytes before the body, as far as single bytes tell."""
+        rules: dict[int, Collection[int]] = {self.body_offset - 1: range(256)}
+        if self.start is not None:
+            rules[0] = [self.start]
+        lengths = [
+            size + self.overhead - self.uncounted for size in (self.body_sizes[0], self.body_sizes[-1])
+        ]
+        shortest, longest = (length >> 8 * (self.length_size - 1) for length in lengths)
+        highest_byte = self.length_offset + (self.length_size - 1) * (self.length_order == "little")
+        rules[highest_byte] = range(shortest, longest + 1)
+        return bytes_at(rules)
 
     def head_for(self, frame_size: int) -> bytes:
         length = (frame_size - self.uncounted).to_bytes(self.length_size, self.length_order)
