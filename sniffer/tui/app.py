@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 # Seconds between looks for new input, and between redraws while it flows.
 _POLL: Final = 0.02
 _REDRAW: Final = 0.1
+_REDRAW_WHEN_BEHIND: Final = 0.35
 _REDRAW_REPORT: Final = 1.0
 # The first picture waits a moment for a screenful of rows.
 _FIRST_ROWS, _FIRST_ROWS_WAIT = 100, 0.5
@@ -88,7 +89,8 @@ class SnifferApp(App[None]):
         self._banner = Label(id="notices")
         self._notices: list[str] = []
         self._dismissed: set[str] = set()
-        self._drawn = -1
+        self._drawn, self._drawn_at = -1, 0.0
+        self._behind = False
         self._typed: asyncio.Queue[events.Event] = asyncio.Queue()
 
     def compose(self) -> ComposeResult:
@@ -105,7 +107,7 @@ class SnifferApp(App[None]):
         self.sync()
         self.call_after_refresh(self._deliver_keys)
         self.call_after_refresh(self._keep_loading)
-        self.set_interval(_REDRAW, self.sync)
+        self.set_interval(_REDRAW, self._sync_when_due)
         self.set_interval(_REDRAW_REPORT, self._sync_report)
 
     async def on_event(self, event: events.Event) -> None:
@@ -126,10 +128,18 @@ class SnifferApp(App[None]):
     @work
     async def _keep_loading(self) -> None:
         while True:
-            if self.document.work(SLICE):
+            self._behind = self.document.work(SLICE)
+            if self._behind:
                 await self.pacer.give_way()
             else:
                 await asyncio.sleep(_POLL)
+
+    def _sync_when_due(self) -> None:
+        """Drawing takes its time from decoding, so it is done less often while that is behind."""
+        waited = time.monotonic() - self._drawn_at
+        if not (self._behind and self.frames.frame) or waited >= _REDRAW_WHEN_BEHIND:
+            self._drawn_at = time.monotonic()
+            self.sync()
 
     def sync(self) -> None:
         """Bring the screen up to date with the document."""
@@ -286,7 +296,7 @@ def _run(feed: Feed, protocol: str | None, swap: bool, display_filter: str | Non
             pass
         # A pause for garbage is felt as a slow key, so collections are small and skip the tables.
         gc.freeze()
-        gc.set_threshold(10_000, 5, 1000)
+        gc.set_threshold(min(gc.get_threshold()[0], 10_000), 5, 1000)
         app = SnifferApp(document)
         app.run()
     if app.return_code:

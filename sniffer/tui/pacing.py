@@ -10,9 +10,9 @@ from typing import Final
 SLICE: Final = 0.006
 # Textual passes a key through dozens of turns of the loop. An idle turn takes microseconds.
 _TURNS: Final = 24
-_TURNS_FOR_A_DIALOG: Final = 150
+_TURNS_FOR_A_DIALOG: Final = 80
 # After a key, work rests until the screen has had time to answer.
-_REST: Final = 0.03
+_REST: Final = 0.02
 
 
 async def settle(turns: int = _TURNS_FOR_A_DIALOG) -> None:

@@ -134,8 +134,8 @@ def test_the_installed_program_in_tmux_on_a_live_pty(terminal, tmp_path):
 
 
 def test_view_takes_a_capture_from_a_pipe_and_keys_from_the_terminal(terminal):
-    tmux = terminal(f"echo '> 05 FF 63 D3 AE' | {PROGRAM} view -")
-    shows(tmux, "CPU Reset", "standard input")
+    tmux = terminal(f"echo '> 05 FF 63 D3 AE' | {PROGRAM} view - -Y feig.command")
+    shows(tmux, "CPU Reset", "standard input", "✓ feig.command", "1 of 1 frame")
     tmux("send-keys", "q")
     shows(tmux, "status 0")
 

@@ -39,7 +39,9 @@ class FilterBar(Horizontal):
 
     def __init__(self, text: str) -> None:
         super().__init__()
-        self.input = Input(text, "Display filter: press /", compact=True, select_on_focus=False)
+        self.input = Input(placeholder="Display filter: press /", compact=True, select_on_focus=False)
+        # An input that is made with a value needs a running app.
+        self._initial = text
         self.offers = Offers(compact=True)
         self.complaint = Label(id="complaint")
         self.error: FilterError | None = None
@@ -60,6 +62,7 @@ class FilterBar(Horizontal):
         self._history = [*dict.fromkeys(filter(None, [text, *self._history]))][:_MOST_OFFERED]
 
     def on_mount(self) -> None:
+        self.set_text(self._initial)
         self._check()
 
     def on_input_changed(self) -> None:
