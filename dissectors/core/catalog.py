@@ -5,8 +5,8 @@ from typing import Literal
 
 from dissectors.core.decoder import EXTRA, INCOMPLETE, UNDECODED
 from dissectors.core.layout import Bytes, Flag, Group, Named, Text, declared, qualified
-from dissectors.core.message import CHECKSUM
 from dissectors.core.protocol import Protocol
+from dissectors.core.tree import CHECKSUM
 
 ValueType = Literal["number", "boolean", "bytes", "text", "group"]
 

@@ -52,11 +52,13 @@ def referenced(layout: Layout, *, in_request: bool) -> set[str]:
     }
 
 
-def compile_layout(layout: Layout, wanted: Callable[[Named], bool], kept: Collection[str] = ()) -> Compiled:
-    """`kept` names the values that a reply will refer to."""
+def compile_layout(
+    layout: Layout, wanted: Callable[[Named], bool], kept: Collection[str] = (), *, whole: bool = True
+) -> Compiled:
+    """`kept` names the values to hand back. Unless the layout is `whole`, more bytes may follow it."""
     writer = _Writer(wanted, referenced(layout, in_request=False) | set(kept))
     with writer.block("try:"):
-        writer.container(layout, exact=True)
+        writer.container(layout, exact=whole)
     with writer.block(f"except {_STOP}:"):
         writer.line("return None")
     writer.line("kept = {}")

@@ -12,25 +12,23 @@ from typing import Final
 from dissectors.core import expressions as ex
 from dissectors.core.evaluator import Evaluator, Unknown
 from dissectors.core.fields import Field, Value, describe
-from dissectors.core.findings import NOTE, WARNING, Finding
+from dissectors.core.findings import WARNING, Finding
 from dissectors.core.layout import (
     Bytes,
     Computed,
-    Flag,
     Group,
     Int,
     Layout,
     Mark,
     Named,
-    Number,
     Repeat,
     Report,
-    Reserved,
     Switch,
     Text,
     When,
     qualified,
 )
+from dissectors.core.numbers import decode_number
 from dissectors.core.roles import Role, Trait
 from dissectors.core.summary import Fact, detail_of, is_fact
 from dissectors.core.text import counted
@@ -108,7 +106,8 @@ class _Reader(Evaluator):
         for node in layout:
             match node:
                 case Int():
-                    self.read_int(node, into)
+                    value = int.from_bytes(self.take(node, node.size), node.order, signed=node.signed)
+                    self.add_number(node, value, into)
                 case Bytes():
                     self.read_bytes(node, into)
                 case When():
@@ -137,11 +136,11 @@ class _Reader(Evaluator):
         return self.origin + (len(self.data) - start - size if self.mirrored else start), size
 
     def take(self, spec: Named, size: int) -> bytes:
-        if not 0 <= size <= self.remaining:
-            raise _Short(spec, size)
         start = self.position
+        if not 0 <= size <= len(self.data) - start:
+            raise _Short(spec, size)
         self.position += size
-        self.last_span = self.span(start, size)
+        self.last_span = self.span(start, size) if self.mirrored else (self.origin + start, size)
         return self.data[start : self.position]
 
     def inside(self, data: bytes, reverse: bool = False) -> _Reader:
@@ -158,21 +157,14 @@ class _Reader(Evaluator):
             self.result.facts.append((spec, value))
         return added
 
-    def add_number(self, spec: Number, value: int, into: list[Field]) -> Field:
-        self.result.values[spec.name] = value
-        if not spec.allows(value):
-            message = f"{spec.title} is 0x{value:0{spec.digits}X}, a value that the manual does not define."
-            self.result.report(Finding("bad-value", WARNING, message))
-        return self.add(spec, bool(value) if isinstance(spec, Flag) else value, into)
-
-    def read_int(self, spec: Int, into: list[Field]) -> None:
-        value = int.from_bytes(self.take(spec, spec.size), spec.order, signed=spec.signed)
-        children = self.add_number(spec, value, into).children
-        for part in spec.parts:
-            self.add_number(part, (value & part.mask) >> part.shift, children).mask = part.mask
-            if isinstance(part, Reserved) and value & part.mask:
-                message = f"{spec.title} has reserved bits set: 0x{value & part.mask:0{spec.digits}X}."
-                self.result.report(Finding("reserved-bits", NOTE, message))
+    def add_number(self, spec: Int | Computed, value: int, into: list[Field]) -> None:
+        result = self.result
+        added, values, facts, findings = decode_number(result.protocol, spec, self.last_span, value)
+        into.append(added)
+        result.values.update(values)
+        result.facts += facts
+        for finding in findings:
+            result.report(finding)
 
     def read_bytes(self, spec: Bytes, into: list[Field]) -> None:
         value = self.take(spec, self.evaluate(spec.size))
@@ -183,7 +175,8 @@ class _Reader(Evaluator):
             value = value[::-1]
         children = self.add(spec, value, into).children
         try:
-            self.inside(value, spec.reverse).run(spec.inner, children)
+            if spec.inner:
+                self.inside(value, spec.reverse).run(spec.inner, children)
         except (_Short, Unknown):
             return
 
@@ -192,7 +185,7 @@ class _Reader(Evaluator):
             value = self.evaluate(spec.value)
         except Unknown:
             return
-        self.add_number(spec, int(value), into).generated = True
+        self.add_number(spec, int(value), into)
 
     def read_group(self, spec: Group, into: list[Field], turn: int | None) -> None:
         size = None if spec.size is None else self.evaluate(spec.size)

@@ -24,20 +24,20 @@ class Evaluator:
         raise Unknown
 
     def evaluate(self, operand: ex.Operand) -> int:
+        if isinstance(operand, int):
+            return operand
         match operand:
-            case int():
-                return operand
-            case str():
-                return _known(self.values.get(operand))
-            case ex.Reference():
-                return _known(self._scope(operand).get(operand.name, operand.otherwise))
-            case ex.Constant():
-                return operand.value
             case ex.Binary():
                 left, right = self.evaluate(operand.left), self.evaluate(operand.right)
                 if not right and operand.operator in ("//", "%"):
                     raise Unknown
                 return ex.OPERATORS[operand.operator](left, right)
+            case ex.Constant():
+                return operand.value
+            case str():
+                return _known(self.values.get(operand))
+            case ex.Reference():
+                return _known(self._scope(operand).get(operand.name, operand.otherwise))
             case ex.Choice():
                 return self.evaluate(operand.then if self.evaluate(operand.condition) else operand.otherwise)
             case ex.Member():

@@ -14,7 +14,10 @@ Value = int | bool | bytes | str
 
 @dataclass(slots=True)
 class Field:
-    """A node of the field tree. `offset` counts from the frame's first byte. A group has no value."""
+    """A node of the field tree. `offset` counts from the frame's first byte. A group has no value.
+
+    Trees share nodes, so a node is never changed once its tree is handed out.
+    """
 
     spec: Named
     name: str

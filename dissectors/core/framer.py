@@ -20,17 +20,8 @@ class Framer:
         self._framing = framing
         self._salvage = salvage
         self._longest_stray_run = max(4096, framing.longest_frame)
-        self._next_head = re.compile(
-            b"|".join(each.head_pattern for each in framing.envelopes), re.DOTALL
-        ).search
+        self._next_head = re.compile(b"|".join(each.head_pattern for each in framing.envelopes)).search
         self._longest_head = max(each.body_offset for each in framing.envelopes)
-        # Without a start byte, nearly any byte may begin a frame: of this size, and to pass this test.
-        self._bare = [
-            (size, each.holds)
-            if each and each.body_offset == 1 and (size := each.declared_size(bytes([byte])))
-            else None
-            for byte, each in enumerate(framing.by_first_byte)
-        ]
         # No good frame begins before this offset in the buffer.
         self._searched = 0
         # The buffer is not looked at again until it is this long, which keeps tiny chunks linear.
@@ -96,14 +87,15 @@ class Framer:
 
     def _skip(self, buffer: bytes, position: int, limit: int) -> int:
         """Move quickly over bytes at which no good frame begins."""
-        bare, failed = self._bare, b""
+        # A stuck line repeats itself, so the latest failures are not computed again.
+        bare, failed = self._framing.bare_frames, (b"", b"")
         while position < limit:
             if candidate := bare[buffer[position]]:
                 size, holds = candidate
                 frame = buffer[position : position + size]
-                if frame != failed and (len(frame) < size or holds(frame)):
+                if frame not in failed and (len(frame) < size or holds(frame)):
                     break
-                position, failed = position + 1, frame
+                position, failed = position + 1, (frame, failed[0])
                 continue
             head = self._next_head(buffer, position, limit + self._longest_head)
             # A head that the buffer's end cuts short matches nothing yet.

@@ -11,10 +11,12 @@ from dissectors.core.layout import U8, Int, Layout, U16be, U16le
 
 
 def bytes_at(rules: Mapping[int, Collection[int]]) -> bytes:
-    """A regular expression, for `re.DOTALL`, that asks for one of these values at each of these offsets."""
+    """A regular expression that asks for one of these values at each of these offsets."""
 
     def one_of(values: Collection[int]) -> bytes:
-        return b"." if len(values) == 256 else b"[" + re.escape(bytes(sorted(values))) + b"]"
+        if isinstance(values, range):
+            return b"[\\x%02x-\\x%02x]" % (values[0], values[-1])
+        return b"[" + re.escape(bytes(sorted(values))) + b"]"
 
     return b"".join(one_of(rules.get(offset, range(256))) for offset in range(max(rules) + 1))
 
@@ -112,6 +114,15 @@ class Framing:
     @cached_property
     def longest_frame(self) -> int:
         return max(envelope.body_sizes[-1] + envelope.overhead for envelope in self.envelopes)
+
+    @cached_property
+    def bare_frames(self) -> list[tuple[int, Callable[[bytes], bool]] | None]:
+        """By first byte, where that is the whole head: the frame's size, and the test that it must pass."""
+        heads = [(each, bytes([byte])) for byte, each in enumerate(self.by_first_byte)]
+        sizes = [
+            (each, each.declared_size(head) if each and each.body_offset == 1 else 0) for each, head in heads
+        ]
+        return [(size, each.holds) if each and size else None for each, size in sizes]
 
     @cached_property
     def body_spans(self) -> tuple[slice, ...]:

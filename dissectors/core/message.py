@@ -9,16 +9,16 @@ from typing import Any, Final, Literal, NamedTuple
 from dissectors.core.decoder import Decoding
 from dissectors.core.fields import Field, Value, flatten
 from dissectors.core.findings import NOTE, Finding
-from dissectors.core.layout import Layout, Mark, Number, qualified
+from dissectors.core.layout import Layout, Mark
 from dissectors.core.protocol import Command, Outcome, Protocol
 from dissectors.core.roles import Role, Trait
 from dissectors.core.shapes import Shape, reply_shape, request_shape, request_shape_by_code
 from dissectors.core.summary import Fact, detail_of, trimmed
-from dissectors.core.verdicts import block_phrase, checksums, damage_finding, header_findings, summary_of
+from dissectors.core.tree import decode_tree, read_parts
+from dissectors.core.verdicts import block_phrase, damage_finding, header_findings, summary_of
 
 Damage = Literal["bad-checksum", "truncated"]
 
-CHECKSUM: Final = Number("checksum", hex=True)
 # Findings which say that a frame is not what its layout describes.
 MISFITS: Final = frozenset({"unknown-command", "bad-length"})
 # Findings that decoding a frame raises anew each time.
@@ -121,7 +121,12 @@ class Message:
         """Each number by its name in the table, and the length of each field of bytes or text."""
         if self._values is None and self.regular:
             self._values = self.shape.values(self.body, self.request.context if self.request else _NO_VALUES)
-        return _decode(self).values if self._values is None else self._values
+        return self._decoded().values if self._values is None else self._values
+
+    def _decoded(self) -> Decoding:
+        result = decode_tree(self)
+        self._values = result.values
+        return result
 
     def all_with(self, role: Role) -> list[Any]:
         return [value for spec, value in self.facts if spec.role is role]
@@ -134,7 +139,7 @@ class Message:
 
     def fields(self) -> list[Field]:
         """Build the field tree. This is the slow part of decoding, so it is done only on demand."""
-        return _decode(self).fields
+        return self._decoded().fields
 
     def find(self, name: str) -> Sequence[Value | None]:
         """The value of each field of this full name, in wire order."""
@@ -150,7 +155,7 @@ class Message:
             return self.reread_as(parts[0].variant).extended(*parts[1:], findings=findings)
         added = Decoding(self.protocol.name, self.request.values if self.request else _NO_VALUES)
         added.values.update(self.values)
-        _read_parts(self.raw, parts, added)
+        read_parts(self.raw, parts, added)
         other = self._with(parts, added.traits)
         other.regular = False
         other._values = other.context = added.values
@@ -249,7 +254,7 @@ def _recognised(readings: list[Shape], raw: bytes, body: bytes, damage: Damage |
 
 
 def _read_slowly(message: Message) -> None:
-    result = _decode(message)
+    result = message._decoded()
     message.facts, message.context = result.facts, result.values
     message.traits, message.findings = message.shape.traits | result.traits, tuple(result.findings)
     _judge(message)
@@ -267,35 +272,3 @@ def _judge(message: Message) -> None:
         message.findings = tuple(dict.fromkeys(header_findings(message) + message.findings))
     detail = detail_of(message.facts, trusted=message.damage is None and message.fits)
     message.summary = summary_of(message, detail)
-
-
-def _decode(message: Message) -> Decoding:
-    protocol = message.protocol
-    result = Decoding(protocol.name, message.request.values if message.request else _NO_VALUES)
-    if message.framed:
-        envelope = protocol.framing.envelope_of(message.raw)
-        result.read(envelope.head, message.raw[: envelope.body_offset], 0)
-        result.read(message.shape.layout, message.body, envelope.body_offset)
-        if message.damage != "truncated":
-            result.fields.append(_checksum_field(message))
-    _read_parts(message.raw, message.parts, result)
-    message._values = result.values
-    return result
-
-
-def _read_parts(raw: bytes, parts: Sequence[Part], result: Decoding) -> None:
-    for layout, offset, length, data, _ in parts:
-        first = len(result.fields)
-        result.read(layout, raw[offset : offset + length] if data is None else data, offset)
-        for each in flatten(result.fields[first:]) if data is not None else ():
-            each.offset, each.length, each.generated = offset, length, True
-
-
-def _checksum_field(message: Message) -> Field:
-    checksum = message.protocol.framing.envelope_of(message.raw).checksum
-    offset = len(message.raw) - checksum.size
-    found, expected = checksums(message)
-    text = f"{found} (correct)" if found == expected else f"{found} (wrong, expected {expected})"
-    name = qualified(message.protocol.name, CHECKSUM.name)
-    value = int.from_bytes(message.raw[offset:], "little")
-    return Field(CHECKSUM, name, checksum.label, offset, checksum.size, value, text)

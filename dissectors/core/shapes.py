@@ -59,7 +59,10 @@ class Shape:
         specs = {spec for spec in declared(self.layout) if qualified(self.protocol.name, spec.name) == name}
         if any(isinstance(spec, Group) for spec in specs):
             return None
-        return compile_layout(self.layout, specs.__contains__) if specs else _nothing
+        layout = list(self.layout)
+        while layout and specs.isdisjoint(declared(layout[-1:])):
+            layout.pop()
+        return compile_layout(layout, specs.__contains__, whole=False) if layout else _nothing
 
     def _reply_layouts(self) -> Layout:
         """All that may refer to this body's values."""

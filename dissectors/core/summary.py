@@ -37,6 +37,7 @@ def template_of(spec: Named) -> str | None:
     return title if isinstance(spec, Flag) else title + " {}"
 
 
+@cache
 def is_fact(spec: Named) -> bool:
     return spec.role is not None or template_of(spec) is not None
 

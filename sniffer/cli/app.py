@@ -100,4 +100,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # Decoding makes many short-lived objects and no cycles, so frequent collections only cost time.
     gc.set_threshold(100_000)
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    # Spares the last collection, which would walk all the tables just before they are dropped.
+    gc.freeze()
+    sys.exit(status)

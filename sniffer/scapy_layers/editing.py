@@ -5,7 +5,8 @@ from typing import Any
 
 from dissectors.core.fields import Field
 from dissectors.core.layout import Bits, Bytes, Int, Named, Number, Text
-from dissectors.core.message import CHECKSUM, Message
+from dissectors.core.message import Message
+from dissectors.core.tree import CHECKSUM
 
 
 def number_named(specs: Sequence[Named], value: Any) -> Any:

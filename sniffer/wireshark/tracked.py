@@ -5,8 +5,9 @@ from functools import cache
 
 from dissectors.core.compiler import referenced
 from dissectors.core.fields import Field, tree_line
-from dissectors.core.message import CHECKSUM, Message
+from dissectors.core.message import Message
 from dissectors.core.protocol import Protocol
+from dissectors.core.tree import CHECKSUM
 
 
 def tracked(message: Message) -> dict[str, object] | None:
