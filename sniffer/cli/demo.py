@@ -44,5 +44,6 @@ def demo(
             export=export,
             force=force,
             count=count,
+            synthetic=True,
         ),
     )

@@ -42,6 +42,7 @@ class Watch:
     export: Path | None
     force: bool
     count: int | None
+    synthetic: bool = False
 
     @property
     def file_on_stdout(self) -> bool:
@@ -91,6 +92,7 @@ def watch(live: Live, options: Watch) -> None:
                     swap=options.swap,
                     display_filter=options.filter_text,
                     on_frames=records.add,
+                    expendable=options.synthetic or options.export is not None,
                 )
             else:
                 session = Session(options.protocol, swap=options.swap, live=True)
