@@ -58,7 +58,7 @@ class Template:
 
 
 def varied(protocol: str) -> Iterator[bytes]:
-    """Polls, selects and reads. Every reply has a new UID or new data, and requests address the latest UID."""
+    """Polls, selects and reads. Each reply has a new UID or new data. Requests address the latest UID."""
     chance, uid = random.Random(1), b"\x01\x02\x03"
     templates = [(Template(request), Template(reply)) for request, reply in healthy_exchanges(protocol)]
     for turn, (request, reply) in enumerate(

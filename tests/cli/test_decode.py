@@ -113,7 +113,10 @@ def test_rows_are_coloured_on_a_terminal(no_color, coloured):
 
 
 def test_decoding_loads_no_heavy_library():
-    script = "import sys; from sniffer.cli.app import run; run(['decode', '--hex', '05FF63D3AE']); print(*sys.modules)"
+    script = (
+        "import sys; from sniffer.cli.app import run\n"
+        "run(['decode', '--hex', '05FF63D3AE']); print(*sys.modules)"
+    )
     modules = set(
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
     )
