@@ -110,9 +110,10 @@ def read(log: Log) -> Iterator[Chunk]:
 
             lenient = PastedHex(log)
         log.number = number
-        time, direction, data, announced = lenient.read(line, time, direction, announced)
-        if data:
-            yield Chunk(time, direction, data)
+        for reading in lenient.read(line, time, direction, announced):
+            time, direction, data, announced = reading
+            if data:
+                yield Chunk(time, direction, data)
 
 
 def _unknown_side(body: str) -> bytes | None:

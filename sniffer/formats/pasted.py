@@ -10,6 +10,7 @@ from sniffer.formats.markers import direction_of, trailing_direction
 from sniffer.formats.shapes import Shapes
 from sniffer.formats.spellings import Run
 from sniffer.formats.stamps import Clock
+from sniffer.formats.turns import turns_of
 
 # Prose is refused after this many lines without a byte, however long the file is.
 MOST_LINES_BEFORE_DATA = 50_000
@@ -54,7 +55,7 @@ class PastedHex:
         self._last_run: Run | None = None
         self._last_run_line = 0
 
-    def read(self, line: str, time: float | None, direction: Direction, announced: bool) -> Reading:
+    def read(self, line: str, time: float | None, direction: Direction, announced: bool) -> list[Reading]:
         """`time` and `direction` are those of the line above, and `announced` says that it was a heading."""
         if self._log.number > MOST_LINES_BEFORE_DATA and not self._log.started:
             raise self._log.refusal(
@@ -62,15 +63,17 @@ class PastedHex:
                 "Cut them off, or name the format with --input-format."
             )
         if (known := self._shapes.read(line)) and not (announced and known.direction == UNKNOWN):
-            return Reading(
-                time if announced and known.time is None else known.time, known.direction, known.data
-            )
-        above = Reading(time, direction, announces=announced)
-        try:
-            return self._read(line, above)
-        except Unreadable:
-            self._log.skip(line)
-            return Reading(time, direction_of(line[:LONGEST_PREFIX]) or direction)
+            time = time if announced and known.time is None else known.time
+            return [Reading(time, known.direction, known.data)]
+        readings = [Reading(time, direction, announces=announced)]
+        for turn in turns_of(line):
+            above = readings[-1]
+            try:
+                readings.append(self._read(turn, above))
+            except Unreadable:
+                self._log.skip(turn)
+                readings.append(Reading(above.time, direction_of(turn[:LONGEST_PREFIX]) or above.direction))
+        return readings[1:]
 
     def _read(self, line: str, above: Reading) -> Reading:
         if (tail := _TAIL.fullmatch(line)) and self._continues(tail[1]):

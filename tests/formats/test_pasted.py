@@ -123,6 +123,21 @@ def test_directions(sent, received):
     assert (turns(chunks), warnings) == (TALK[:2], [])
 
 
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("> {0}  < {1}", ">{0} <{1}", "TX: {0} RX: {1}", "TX {0}, RX {1};", "[TX] {0} | [RX] {1}"),
+        *("--> {0} <-- {1}", "HOST=>C1: {0} C1=>HOST: {1}", "0.1 > {0} 0.12 < {1}", r"> {0}\n< {1}\n"),
+        *("10:15:00.100 send {0} 10:15:00.120 recv {1}", "tx={0} rx={1}"),
+    ],
+)
+@pytest.mark.parametrize("spell", [lambda data: data.hex(" "), bytes.hex, repr])
+def test_several_turns_on_one_line(form, spell):
+    line = " ".join([form.format(spell(REQUEST), spell(TALK[1][1]))] * 2).removesuffix(r"\n")
+    chunks, warnings = read(f"{line}  # > 12 34 56 78")
+    assert (turns(chunks), warnings) == (TALK[:2] * 2, [])
+
+
 LOCAL = datetime(2026, 1, 15, 22, 15).timestamp()
 
 
@@ -199,7 +214,7 @@ def test_titles_are_not_data(title):
     [
         *("> 05 FF 0G 00 5D B2", "> O5 FF 01 00 5D B2", "> 05 FF 01 00 5D B", "> 05 FF 1 00 5D B2"),
         *("> 05FF01005DB", "TX: 05 FF 01 ... 5D B2", "05 FF 01 ?? 5D B2", "> 05 FF 01 00 5DB", "> 5"),
-        *("TX: [5, 255, 1, 0, 93, 178]", r"TX b'\x05\xf'", f"TX: {HEX} RX: {REPLY}", f"{HEX} face"),
+        *("TX: [5, 255, 1, 0, 93, 178]", r"TX b'\x05\xf'", f"TX: {HEX} -> {REPLY}", f"{HEX} face"),
         "+49 30 12 34 56",
         "UID: E0 04 01 08 09 B9 CB 12",
     ],
