@@ -22,9 +22,11 @@ class Checksum(NamedTuple):
         if compute is _mcrf4xx:
             # Over good bytes and their CRC, this CRC is zero.
             return lambda frame: not crc_hqx(frame[start:].translate(_MIRRORED), 0xFFFF)
-        if self.size == 1:
-            return lambda frame: compute(frame[start:-1]) == frame[-1]
-        return lambda frame: compute(frame[start:-2]) == frame[-2] | frame[-1] << 8
+        if compute is _xor:
+            return lambda frame: not _xor(frame[start:])
+        if compute is _ccitt_false:
+            return lambda frame: crc_hqx(frame[start:-2], 0xFFFF) == frame[-2] | frame[-1] << 8
+        return lambda frame: frame.endswith(self.of(frame[start : -self.size]))
 
 
 def _mcrf4xx(data: bytes) -> int:

@@ -5,6 +5,7 @@ decoder would report a length, a value or a reserved bit, it returns None, and t
 The source is made from the tables alone, never from captured bytes.
 """
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -43,6 +44,7 @@ Compiled = Callable[[bytes, Mapping[str, int]], Digest | None]
 
 # What the generated code raises where the decoder would stop: at the bytes' end, or at something unknown.
 _STOP = "(LookupError, ZeroDivisionError)"
+_NO_OFFSET = re.compile(r"at# \+ 0\b")
 
 
 def referenced(layout: Layout, *, in_request: bool) -> set[str]:
@@ -106,22 +108,24 @@ class _Writer:
         self.constants: dict[str, Any] = {"unknown": _unknown, "from_bytes": int.from_bytes}
         self.locals: dict[str, str] = {}
         self.assigned: set[str] = set()
+        # The names that have a value on every way to the line at hand.
+        self._certain: frozenset[str] = frozenset()
         self._indent, self._depth, self._loops = 1, 0, 0
         # Bytes of fixed fields that atN has not moved over yet, and how many of them are known to exist.
         self._ahead = self._checked = 0
 
     def line(self, text: str) -> None:
-        self.lines.append("    " * self._indent + text.replace("#", str(self._depth)))
+        self.lines.append("    " * self._indent + _NO_OFFSET.sub("at#", text).replace("#", str(self._depth)))
 
     @contextmanager
     def block(self, head: str) -> Iterator[None]:
         self.line(head)
         self._indent += 1
-        before = len(self.lines)
+        before, certain = len(self.lines), self._certain
         yield
         if len(self.lines) == before:
             self.line("pass")
-        self._indent -= 1
+        self._indent, self._certain = self._indent - 1, certain
 
     def constant(self, value: object) -> str:
         name = f"constant{len(self.constants)}"
@@ -256,7 +260,7 @@ class _Writer:
             if isinstance(part, Reserved):
                 self.line(f"if value & {part.mask}: return None")
             if not isinstance(part, Reserved) or part.name in self.needed or self.wanted(part):
-                self.line(f"bits = value & {part.mask}" + (f"; bits >>= {part.shift}" if part.shift else ""))
+                self.line(f"bits = (value & {part.mask})" + (f" >> {part.shift}" if part.shift else ""))
                 self._number(part, "bits")
 
     def _number(self, spec: Number, value: str) -> None:
@@ -284,9 +288,14 @@ class _Writer:
 
     def _bytes(self, spec: Bytes | Text) -> None:
         interpreted = isinstance(spec, Bytes) and self._matters(spec.inner)
-        if isinstance(spec.size, int) and not interpreted and not self._reads(spec):
-            self._ahead += spec.size
-            return
+        if not interpreted and not self._reads(spec):
+            if isinstance(spec.size, int):
+                self._ahead += spec.size
+                return
+            if spec.size is ex.REMAINING:
+                self._catch_up()
+                self.line("at# = end#")
+                return
         self._take(spec.size)
         self._assign(spec, "len(value)")
         if isinstance(spec, Text):
@@ -305,6 +314,7 @@ class _Writer:
     def _assign(self, spec: Named, value: str) -> None:
         if spec.name in self.needed:
             self.assigned.add(spec.name)
+            self._certain |= {spec.name}
             self.line(f"{self.local(spec.name)} = {value}")
 
     def _yield(self, spec: Named, value: str) -> None:
@@ -326,6 +336,8 @@ class _Writer:
                     if expr.otherwise is None
                     else f"request.get({expr.name!r}, {expr.otherwise})"
                 )
+            case ex.Reference() if expr.name in self._certain:
+                return self.local(expr.name)
             case ex.Reference():
                 local = self.local(expr.name)
                 missing = "unknown()" if expr.otherwise is None else expr.otherwise

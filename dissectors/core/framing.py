@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal
 
 from dissectors.core.checksums import Checksum
@@ -132,17 +132,20 @@ class Framing:
     @cached_property
     def is_frame(self) -> Callable[[bytes], bool]:
         """Tells whether its argument is exactly one frame with a good checksum."""
-        checks = [envelope.holds if envelope else None for envelope in self.by_first_byte]
-
-        @lru_cache(1024)
-        def heads(size: int) -> tuple[bytes, ...]:
-            fitting = [each for each in self.envelopes if size - each.overhead in each.body_sizes]
-            return tuple(head for each in fitting if self.envelope_of(head := each.head_for(size)) is each)
+        # By the frame's size: the head that it must have, and the test that it must pass.
+        forms: dict[int, list[tuple[bytes, Callable[[bytes], bool]]]] = {}
 
         def is_frame(data: bytes) -> bool:
-            return (
-                data.startswith(heads(len(data))) and (holds := checks[data[0]]) is not None and holds(data)
-            )
+            if (size := len(data)) not in forms:
+                if size > self.longest_frame:
+                    return False
+                fitting = [each for each in self.envelopes if size - each.overhead in each.body_sizes]
+                heads = [(each.head_for(size), each) for each in fitting]
+                forms[size] = [(head, each.holds) for head, each in heads if self.envelope_of(head) is each]
+            for head, holds in forms[size]:
+                if data.startswith(head):
+                    return holds(data)
+            return False
 
         return is_frame
 

@@ -13,7 +13,7 @@ from dissectors.core.layout import Layout, Mark
 from dissectors.core.protocol import Command, Outcome, Protocol
 from dissectors.core.roles import Role, Trait
 from dissectors.core.shapes import Shape, reply_shape, request_shape, request_shape_by_code
-from dissectors.core.summary import Fact, detail_of, trimmed
+from dissectors.core.summary import LONGEST_DETAIL, Fact, detail_of, trimmed
 from dissectors.core.tree import decode_tree, read_parts
 from dissectors.core.verdicts import block_phrase, damage_finding, header_findings, summary_of
 
@@ -102,7 +102,8 @@ class Message:
         if phrases is None or self.findings or not shape.ordinary:
             _judge(self)
         else:
-            self.summary = summary_of(self, trimmed(phrases))
+            detail = phrases.lstrip(", ") if len(phrases) <= LONGEST_DETAIL else trimmed(phrases)
+            self.summary = summary_of(self, detail)
 
     @property
     def framed(self) -> bool:
@@ -208,7 +209,8 @@ def decode_reply(
 ) -> Message:
     """Decode a frame from the reader: a response to `request`, one whose request is missing, or an event."""
     body = protocol.body_of(raw, damage) if damage else raw[protocol.framing.body_spans[raw[0]]]
-    code = body[protocol.status_offset] if len(body) > protocol.status_offset else None
+    offset = protocol.status_offset
+    code = body[offset] if len(body) > offset else None
     if request is not None:
         known = request.shape.replies
         shape = known.get(code) or known.setdefault(code, reply_shape(protocol, request.command, code))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from dissectors.core.fields import describe
 from dissectors.core.findings import ERROR, NOTE, WARNING, Finding, Severity
 from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Role, Trait
-from dissectors.core.summary import phraser
+from dissectors.core.summary import Fact, phraser
 from dissectors.core.text import spaced_hex
 
 if TYPE_CHECKING:
@@ -55,10 +56,14 @@ def summary_of(message: Message, detail: str) -> str:
     subject = message.command.name if message.command else _unnamed_subject(message)
     if message.kind != "response":
         return f"{subject}: {detail}" if detail else subject
-    if _INVENTORY in message.traits and (
-        uids := {value for spec, value in message.facts if spec.role is _UID}
-    ):
-        detail = f"1 tag, {detail}" if len(uids) == 1 else f"{len(uids)} tags, {detail}"
+    if _INVENTORY in message.traits:
+        # A comprehension would cost a call of its own.
+        uids = set()
+        for spec, value in message.facts:
+            if spec.role is _UID:
+                uids.add(value)
+        if uids:
+            detail = f"1 tag, {detail}" if len(uids) == 1 else f"{len(uids)} tags, {detail}"
     if not detail:
         detail = _status_text(message)
     elif message.status is None or message.status.outcome is not _OK:
@@ -71,10 +76,17 @@ def summary_of(message: Message, detail: str) -> str:
 
 def block_phrase(request: Message) -> str:
     """A reply's summary names the block that its request asked about."""
-    for spec, value in request.facts:
-        if spec.role is _BLOCK and (phrase_of := phraser(spec)):
-            return phrase_of(value).lstrip(", ") + ", "
+    for fact in request.facts:
+        if fact[0].role is _BLOCK and (phrase := _leading_phrase(fact)):
+            return phrase
     return ""
+
+
+@lru_cache(1024)
+def _leading_phrase(fact: Fact) -> str:
+    spec, value = fact
+    phrase_of = phraser(spec)
+    return phrase_of(value).lstrip(", ") + ", " if phrase_of else ""
 
 
 def _code(message: Message) -> str:

@@ -3,7 +3,7 @@
 import random
 import re
 from collections import Counter
-from functools import reduce
+from functools import cache, reduce
 from operator import or_
 
 import pytest
@@ -95,24 +95,25 @@ def test_every_byte_of_any_frame_is_in_a_field(name):
         assert message.summary.isprintable()
 
 
+@cache
+def shortcuts(shape):
+    """One that keeps no value, and so skips the most, and one that keeps all."""
+    names = {each.name for each in declared(shape.layout)}
+    return compile_layout(shape.layout, is_fact), compile_layout(shape.layout, is_fact, names)
+
+
 def test_the_compiled_shortcut_agrees_with_the_decoder(name):
-    compiled, taken = {}, 0
+    taken = 0
     for message in mutations(name, 8):
-        layout, context = message.shape.layout, message.request.values if message.request else {}
-        if message.shape not in compiled:
-            compiled[message.shape] = compile_layout(
-                layout, is_fact, {each.name for each in declared(layout)}
-            )
+        context = message.request.values if message.request else {}
         slow = Decoding(name, context)
-        slow.read(layout, message.body, 0)
-        for shortcut in (compiled[message.shape], compiled.setdefault(id(layout), None)):
-            if shortcut is None:
-                compiled[id(layout)] = compile_layout(layout, is_fact)
-            elif digest := shortcut(message.body, context):
+        slow.read(message.shape.layout, message.body, 0)
+        for shortcut, values in zip(shortcuts(message.shape), ({}, slow.values), strict=True):
+            if digest := shortcut(message.body, context):
                 facts, phrases, marks, reports, kept = digest
                 assert (facts, set(marks), set(reports)) == (slow.facts, slow.traits, set(slow.findings))
                 assert phrases is None or trimmed(phrases) == detail_of(slow.facts)
-                assert kept == slow.values or not kept
+                assert kept == values
                 taken += 1
     assert taken > 500
 
