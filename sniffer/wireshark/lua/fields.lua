@@ -27,11 +27,14 @@ end
 
 function fields.add_decoded(parent, tvb, protocol, decoded)
     for _, field in ipairs(decoded) do
-        field.line = field.line or phrases.tree_line(field)
-        local range = tvb(field.offset, field.length)
-        local item =
-            add(parent, protocol.by_spec[field.spec], range, field.value, field.line, field.generated)
-        fields.add_decoded(item, tvb, protocol, field.children)
+        local declaration, item = protocol.by_spec[field.spec], parent
+        -- For the packet list, Wireshark wants only the fields that a filter or a column names.
+        if parent:referenced(declaration and declaration.field or registry.common["rfid.data"]) then
+            field.line = field.line or phrases.tree_line(field)
+            local range = tvb(field.offset, field.length)
+            item = add(parent, declaration, range, field.value, field.line, field.generated)
+        end
+        if field.children[1] then fields.add_decoded(item, tvb, protocol, field.children) end
     end
 end
 

@@ -25,8 +25,28 @@ local function digit_by_digit(digits)
     end
 end
 
-numbers.band, numbers.bxor = digit_by_digit(AND), digit_by_digit(XOR)
-local bxor = numbers.bxor
+local function remembered(compute)
+    return setmetatable({}, {
+        __index = function(known, key)
+            known[key] = compute(key)
+            return known[key]
+        end,
+    })
+end
+
+-- The results for two bytes, under the key 256 * left + right.
+local function for_bytes(operation)
+    return remembered(function(key) return operation(floor(key / 256), key % 256) end)
+end
+
+local band, bxor = digit_by_digit(AND), digit_by_digit(XOR)
+local BYTE_AND, BYTE_XOR = for_bytes(band), for_bytes(bxor)
+numbers.bxor = bxor
+
+function numbers.band(left, right)
+    if right >= 0 and right < 256 then return BYTE_AND[left % 256 * 256 + right] end
+    return band(left, right)
+end
 
 function numbers.unsigned(bytes, little_endian)
     if little_endian then bytes = bytes:reverse() end
@@ -42,42 +62,42 @@ function numbers.signed(bytes, little_endian)
     return 2 * value >= limit and value - limit or value
 end
 
-local function remainders(step)
-    return setmetatable({}, {
-        __index = function(known, start)
-            local crc = start
-            for _ = 1, 8 do
-                crc = step(crc)
-            end
-            known[start] = crc
-            return crc
-        end,
-    })
-end
-
-local REFLECTED = remainders(function(crc) return bxor(floor(crc / 2), crc % 2 * 0x8408) end)
-local PLAIN = remainders(function(crc) return bxor(crc * 2 % 0x10000, floor(crc / 0x8000) * 0x1021) end)
-
-local function crc16(update)
+-- The CRC's two bytes go by their part in a step: `first` meets the data, and `second` takes its place.
+local function crc16(remainder_of)
+    local remainders = remembered(remainder_of)
     return function(bytes)
-        local crc = 0xFFFF
+        local first, second = 0xFF, 0xFF
         for position = 1, #bytes do
-            crc = update(floor(crc / 256), crc % 256, bytes:byte(position))
+            local remainder = remainders[BYTE_XOR[256 * first + bytes:byte(position)]]
+            first, second = BYTE_XOR[256 * second + remainder[1]], remainder[2]
         end
-        return string.char(crc % 256, floor(crc / 256))
+        return string.char(first, second)
     end
 end
 
+local reflected_crc = crc16(function(crc)
+    for _ = 1, 8 do
+        crc = bxor(floor(crc / 2), crc % 2 * 0x8408)
+    end
+    return { crc % 256, floor(crc / 256) }
+end)
+
+local plain_crc = crc16(function(byte)
+    local crc = 256 * byte
+    for _ = 1, 8 do
+        crc = bxor(crc * 2 % 0x10000, floor(crc / 0x8000) * 0x1021)
+    end
+    return { floor(crc / 256), crc % 256 }
+end)
+
 -- Each gives the checksum as it is sent.
 numbers.checksums = {
-    ["crc16-mcrf4xx"] = crc16(function(high, low, byte) return bxor(high, REFLECTED[bxor(low, byte)]) end),
-    ["crc16-ccitt-false"] = crc16(
-        function(high, low, byte) return bxor(low * 256, PLAIN[bxor(high, byte) * 256]) end
-    ),
+    ["crc16-mcrf4xx"] = reflected_crc,
+    ["crc16-ccitt-false"] = function(bytes) return plain_crc(bytes):reverse() end,
     xor = function(bytes)
         local sum = 0
         for position = 1, #bytes do
-            sum = bxor(sum, bytes:byte(position))
+            sum = BYTE_XOR[256 * sum + bytes:byte(position)]
         end
         return string.char(sum)
     end,
