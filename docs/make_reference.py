@@ -16,6 +16,7 @@ def page(protocol: Protocol) -> str:
         f"Generated from the tables by `make generate`. Sections are those of {protocol.manual}.",
         f"The protocol's name is `{protocol.name}`, and its default line is {protocol.line}.",
         "Layouts begin after the header. Values are hex. `rfid-sniffer fields` lists the standards' fields.",
+        "`next[0:2]` means the two bytes ahead. Of fields joined by `or`, the look of the bytes chooses.",
         "",
         "## Statuses",
         "",

@@ -34,8 +34,8 @@ class ReaderState:
         assert command
         if self.mode and command.needs_mode not in (None, self.mode):
             text = (
-                f"{command.name} needs {command.needs_mode} mode, but request {self._mode_since} put the"
-                f" reader into {self.mode} mode. Switch the mode first."
+                f"The command {command.name} needs {command.needs_mode} mode, but request {self._mode_since}"
+                f" put the reader into {self.mode} mode. Switch the mode first."
             )
         elif (
             self.field_off_since
@@ -43,8 +43,8 @@ class ReaderState:
             and Trait.FIELD_ON not in request.traits
         ):
             text = (
-                f"{command.name} needs the RF field, but request {self.field_off_since} switched it off."
-                " Switch it on first."
+                f"The command {command.name} needs the RF field, but request {self.field_off_since}"
+                " switched it off. Switch it on first."
             )
         else:
             return None

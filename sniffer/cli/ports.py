@@ -2,7 +2,7 @@
 
 
 def ports() -> None:
-    """List the serial adapters and their stable names, without opening them."""
+    """List the serial adapters, without opening them."""
     from sniffer.cli.console import tell
     from sniffer.taps.adapters import adapters, table
 

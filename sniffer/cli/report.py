@@ -46,7 +46,7 @@ def report(
     ] = None,
     force: options.ForceOption = False,
 ) -> None:
-    """Say what went wrong: findings, likeliest cause first, then latencies and tags."""
+    """Say what went wrong: likeliest cause, latencies and tags."""
     from dissectors.core.findings import RANK
     from dissectors.core.text import counted
     from sniffer.cli.source import open_source

@@ -39,7 +39,7 @@ def tags(
     ] = None,
     force: options.ForceOption = False,
 ) -> None:
-    """Show each tag with its memory, what changed, and its NDEF records."""
+    """Show each tag with its memory, changes and NDEF records."""
     import json
 
     from sniffer.analysis.as_json import tag_data

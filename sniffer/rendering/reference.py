@@ -1,6 +1,7 @@
 """The command reference, made from the tables: for `protocols` and for docs/protocols/."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from dissectors.core import expressions as ex
 from dissectors.core.layout import (
@@ -10,10 +11,12 @@ from dissectors.core.layout import (
     Group,
     Int,
     Layout,
+    Mark,
     Named,
     Node,
     Number,
     Repeat,
+    Report,
     Reserved,
     Switch,
     Text,
@@ -83,6 +86,7 @@ class Outline:
 
     def __init__(self, protocol: Protocol) -> None:
         self._protocol = protocol
+        self._command_names = {each.name for each in protocol.commands}
         self._commands = {
             id(part): each.name for each in protocol.commands for part in (each.request, each.reply)
         }
@@ -93,9 +97,10 @@ class Outline:
 
     def _node(self, node: Node, indent: str) -> Iterator[str]:
         match node:
+            case When() if line := self._one_of(node):
+                yield indent + line
             case When():
-                yield from self._block(f"if {spelled(node.condition)}", node.items, indent)
-                yield from self._block(f"unless {spelled(node.condition)}", node.otherwise, indent)
+                yield from self._either(node, indent)
             case Switch():
                 keys: dict[int, list[int]] = {}
                 for key, case in node.cases.items():
@@ -112,6 +117,34 @@ class Outline:
                 yield indent + self._field(node)
                 if node.name != qualified(self._protocol.name, node.name) or isinstance(node, Group):
                     yield from self._inside(node, indent + "  ")
+
+    def _either(self, node: When, indent: str) -> Iterator[str]:
+        lines = list(self._block(f"if {spelled(node.condition)}", node.items, indent))
+        yield from lines
+        title = "otherwise" if lines else f"unless {spelled(node.condition)}"
+        yield from self._block(title, node.otherwise, indent)
+
+    def _forms(self, layout: Layout) -> list[list[Bytes]]:
+        """Each way through a layout that has only bytes of fixed sizes, as the forms of a UID do."""
+        forms: list[list[Bytes]] = [[]]
+        for node in layout:
+            if isinstance(node, When):
+                ends = [self._forms(node.items), self._forms(node.otherwise)]
+                forms = [form + end for form in forms for end in chain(*ends)] if all(ends) else []
+            elif isinstance(node, Bytes) and isinstance(node.size, int) and node.role is not Role.SECRET:
+                forms = [[*form, node] for form in forms]
+            elif not isinstance(node, Mark | Report):
+                return []
+        return forms
+
+    def _one_of(self, node: When) -> str | None:
+        """A choice by the look of the bytes, in one line, where every way takes as many of them."""
+        forms = self._forms([node]) if "next[" in spelled(node.condition) else []
+        sizes = {sum(each.size for each in form if isinstance(each.size, int)) for form in forms}
+        if len(sizes) != 1 or not all(forms):
+            return None
+        names = (" + ".join(qualified(self._protocol.name, each.name) for each in form) for form in forms)
+        return f"{' or '.join(dict.fromkeys(names))}  ({sizes.pop()} B)"
 
     def _inside(self, node: Named, indent: str) -> Iterator[str]:
         if isinstance(node, Int):
@@ -131,7 +164,9 @@ class Outline:
         if isinstance(spec, Number):
             if spec.unit:
                 notes.append(f"in {spec.scale:g} {spec.unit}" if spec.scale != 1 else f"in {spec.unit}")
-            if spec.values and len(spec.values) <= MOST_VALUES_LISTED:
+            if spec.values and self._command_names.issuperset(spec.values.values()):
+                notes.append("names the command")
+            elif spec.values and len(spec.values) <= MOST_VALUES_LISTED:
                 notes.append(", ".join(f"{value:02X} {text}" for value, text in spec.values.items()))
         details = "; ".join(filter(None, notes))
         return qualified(self._protocol.name, spec.name) + (f"  ({details})" if details else "")

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from tests.conversations import cli, cli_records
+from sniffer.formats.hexlog import hex_line
+from tests.conversations import chunks_of, cli, cli_records
 
 LOG = """
 1.000 > 07 FF B0 01 00 1C 56
@@ -52,6 +53,14 @@ def test_columns():
     )
     rows = list(csv.DictReader(io.StringIO(cli("decode", "-", "-T", "csv", input=LOG).stdout)))
     assert [(row["kind"], row["uids"]) for row in rows] == [("request", ""), ("response", "E01680FF08005024")]
+
+
+@pytest.mark.parametrize("text", ["=cmd()", "+1+1", "-1+1", "@SUM(A1)", " =cmd()"])
+def test_captured_text_is_no_formula_in_csv(text):
+    chunks = chunks_of("pepper", f"0 > 0B \n 0.1 < 00 0B {text.encode().hex()}")
+    log = "".join(hex_line(*chunk[:3]) for chunk in chunks)
+    table = cli("decode", "-", "-T", "csv", "-e", "pepper.firmware_version", input=log).stdout
+    assert list(csv.reader(io.StringIO(table)))[-1] == ["'" + text]
 
 
 def test_a_filter_does_not_renumber():
@@ -131,4 +140,9 @@ def test_protocols_lists_each_command_with_its_section():
         for line in cli("protocols", "feig").stdout.splitlines()
         if "B0 23" in line
     )
-    assert "feig.mode.addressing" in cli("protocols", "feig", "read multiple").stdout
+
+
+def test_a_commands_layout_has_its_bits_and_one_line_for_the_forms_of_a_uid():
+    lines = [line.strip() for line in cli("protocols", "feig", "read multiple").stdout.splitlines()]
+    assert "feig.mode.addressing  (mask 07; 00 non-addressed, 01 addressed, 02 selected)" in lines
+    assert any(line.startswith("iso15693.uid or ") and line.endswith("(8 B)") for line in lines)
