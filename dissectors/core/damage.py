@@ -6,21 +6,24 @@ byte, a place where a frame is due, or a length that ends where the next frame b
 
 import re
 from collections.abc import Collection
-from typing import Literal
+from typing import Final, Literal
 
-from dissectors.core.framing import bytes_at
+from dissectors.core.framing import Envelope, bytes_at
 from dissectors.core.protocol import Protocol
 
 # Bytes, and what is wrong with them. None is a good frame.
 Piece = tuple[bytes, Literal["bad-checksum", "truncated", "junk"] | None]
 
+USUAL_ADDRESSES: Final = (0, 1)
+
 
 class Salvage:
-    def __init__(self, protocol: Protocol) -> None:
-        self._framing = protocol.framing
-        self._header = _header_pattern(protocol, any_address=True)
+    def __init__(self, protocol: Protocol, addresses: Collection[int] = USUAL_ADDRESSES) -> None:
+        self._framing, self._addressing = protocol.framing, protocol.addressing
+        self._addresses = {*addresses, *(protocol.addressing.broadcast if protocol.addressing else ())}
+        self._header = _header_pattern(protocol, None)
         # Without a start byte, only a usual address makes a header rare enough to search for.
-        self._usual_header = _header_pattern(protocol, any_address=False)
+        self._usual_header = _header_pattern(protocol, self._addresses)
 
     def explain(self, stray: bytes) -> list[Piece]:
         pieces: list[Piece] = []
@@ -43,6 +46,8 @@ class Salvage:
         if envelope is None or start + envelope.body_offset >= len(stray):
             return None
         size = envelope.declared_size(stray, start)
+        if start == 0 and size < len(stray) and _only_length_is_wrong(stray, envelope):
+            return stray, "bad-checksum"
         if not size:
             return None
         end, marked = start + size, envelope.start is not None
@@ -55,10 +60,31 @@ class Salvage:
             if following and following.start() < end and stray[following.start()] == envelope.start:
                 return stray[start : following.start()], "truncated"
             return stray[start:end], "truncated" if end > len(stray) else "bad-checksum"
+        # With one byte changed, lost or added, a frame still fills the room between its neighbours.
+        if start == 0 and abs(size - len(stray)) <= 1 and (marked or self._begins_like_a_frame(stray)):
+            if size > len(stray):
+                return stray, "truncated"
+            return None if envelope.holds(stray[:size]) else (stray[:size], "bad-checksum")
         return None
 
+    def _begins_like_a_frame(self, stray: bytes) -> bool:
+        # A stuck line repeats one byte, which may be a broadcast address.
+        if not stray.strip(stray[:1]):
+            return False
+        body = stray[self._framing.envelope_of(stray).body_offset :]
+        addressed = self._addressing and not self._addresses.isdisjoint(body[self._addressing.offset :][:1])
+        return bool(addressed or self._header.match(stray))
 
-def _header_pattern(protocol: Protocol, *, any_address: bool) -> re.Pattern[bytes]:
+
+def _only_length_is_wrong(stray: bytes, envelope: Envelope) -> bool:
+    if envelope.checked_from > envelope.length_offset or envelope.holds(stray):
+        return False
+    if len(stray) - envelope.overhead not in envelope.body_sizes:
+        return False
+    return envelope.holds(envelope.head_for(len(stray)) + stray[envelope.body_offset :])
+
+
+def _header_pattern(protocol: Protocol, addresses: Collection[int] | None) -> re.Pattern[bytes]:
     codes = {command.pattern[0].value for command in protocol.commands}
     request: dict[int, Collection[int]] = {protocol.code_offset: codes}
     reply: dict[int, Collection[int]] = {protocol.status_offset: protocol.statuses.keys()}
@@ -67,7 +93,7 @@ def _header_pattern(protocol: Protocol, *, any_address: bool) -> re.Pattern[byte
     alternatives = []
     for envelope in protocol.framing.envelopes:
         address = {}
-        if protocol.addressing and not any_address and envelope.start is None:
-            address = {protocol.addressing.offset: {0, 1, *protocol.addressing.broadcast}}
+        if protocol.addressing and addresses and envelope.start is None:
+            address = {protocol.addressing.offset: addresses}
         alternatives += [envelope.head_pattern + bytes_at({**rules, **address}) for rules in (request, reply)]
     return re.compile(b"|".join(alternatives), re.DOTALL)

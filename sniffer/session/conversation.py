@@ -4,20 +4,34 @@ Some decisions need the frames that follow, so a file is read a little ahead. A 
 instead, and only when a frame is in doubt.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import Final
 
 from dissectors.core.findings import NOTE, Finding
+from dissectors.core.message import Message
 from dissectors.core.protocol import Outcome, Protocol
+from dissectors.core.roles import Trait
 from sniffer.capture import HOST, READER, UNKNOWN, Direction
 from sniffer.session.dissector import Dissector, is_clean
 from sniffer.session.exchanges import Exchanges
 from sniffer.session.frame import Frame
-from sniffer.session.matching import echoes, replies_to_spare, seconds_between, sequence_of
+from sniffer.session.matching import (
+    echoes,
+    is_broadcast,
+    replies_to_spare,
+    same_request,
+    seconds_between,
+    sequence_of,
+)
 from sniffer.session.pairing import Pairing
-from sniffer.session.strays import split_stray
+from sniffer.session.strays import SHORTEST_REMAINS, damaged_frames_in, split_stray
 
 LOOKAHEAD: Final = 32
+# How many frames are asked about one that is in doubt.
+NEARBY: Final = 8
+# How many of the reader's frames may be stamped before their request.
+MOST_OVERTAKING: Final = 4
 # By how many seconds two adapters may disagree, and how long a live line waits for a doubt to clear.
 SKEW: Final = 0.05
 # An echo follows within the time that the bytes take on a slow line, plus the adapter's delay.
@@ -34,9 +48,12 @@ class Conversation:
         self._position = 0
         self._heard: set[Direction] = set()
         self._last_request: Frame | None = None
-        self._echoes_seen = False
+        self._echoes_seen = self._requests_seen = False
         # The host's side was garbled just now, so a reply without a request is to be expected.
         self._request_garbled = True
+        # A reply overtook its request, so up to this number a request's next reply may not be its own.
+        self._skewed_until = 0
+        self._overtaken = 0
 
     def advance(self, frames: list[Frame], *, now: float | None = None, final: bool = False) -> list[Frame]:
         """Take more frames, and return those that are settled. `now` is given on a live line."""
@@ -46,14 +63,23 @@ class Conversation:
         done: list[Frame] = []
         self._position = 0
         while self._position < end:
-            if self.pairing.idle and queue[self._position].direction == HOST:
+            if (
+                self.pairing.idle
+                and queue[self._position].direction == HOST
+                and self.number >= self._skewed_until
+            ):
                 done += self._take_exchanges(end)
                 if self._position == end:
                     break
             frame = queue[self._position]
             self._position += 1
             if not frame.framed:
-                done += self._take_stray(frame)
+                if parts := damaged_frames_in(frame, self.dissector.protocol, self._neighbours()):
+                    self._position -= 1
+                    queue[self._position : self._position + 1] = parts
+                    end += len(parts) - 1
+                else:
+                    done += self._take_stray(frame)
                 continue
             if frame.direction == UNKNOWN:
                 frame.direction, frame.inferred = self._infer_direction(frame), True
@@ -66,9 +92,12 @@ class Conversation:
                 if len(candidates) != 1 and now is not None and now - (frame.time or 0) < SKEW:
                     self._position -= 1
                     break
-                if not candidates and self._request_follows(frame):
+                in_doubt = not candidates or self.number < self._skewed_until
+                if in_doubt and (distance := self._late_request(frame, candidates)) is not None:
                     self._position -= 1
-                    queue[self._position], queue[self._position + 1] = queue[self._position + 1], frame
+                    queue.insert(self._position, queue.pop(self._position + 1 + distance))
+                    self._skewed_until = self.number + NEARBY
+                    self._overtaken += not candidates and frame.raw != queue[self._position].raw
                     continue
                 self._take_reply(frame, candidates)
             done.append(frame)
@@ -91,6 +120,11 @@ class Conversation:
     def _upcoming(self) -> Sequence[Frame]:
         return self.queue[self._position : self._position + LOOKAHEAD]
 
+    def _neighbours(self) -> Iterator[Frame]:
+        yield from self.pairing.waiting[-NEARBY:]
+        yield from self.pairing.latest_pair
+        yield from self._upcoming()
+
     def _count(self, frame: Frame) -> None:
         self.number += 1
         frame.number = self.number
@@ -101,19 +135,37 @@ class Conversation:
     def _take_request(self, frame: Frame) -> None:
         self._count(frame)
         self.pairing.add_request(frame, self.dissector.request(frame), self._upcoming)
-        self._last_request, self._request_garbled = frame, False
+        self._last_request, self._request_garbled, self._requests_seen = frame, False, True
 
     def _take_reply(self, frame: Frame, candidates: list[Frame]) -> None:
+        if self.number < self._skewed_until:
+            # The replies ahead may stand before their requests, so counting them proves nothing.
+            candidates = [
+                each for each in candidates if (seconds_between(each, frame) or 0) <= SKEW
+            ] or candidates
         request = candidates[0] if candidates else None
         doubts: tuple[Finding, ...] = ()
-        if len(candidates) > 1:
+        if request and frame.damage and self._good_replies_follow(request):
+            request = None
+        elif len(candidates) > 1:
             request, doubts = self.pairing.choose(candidates, self._upcoming())
         self.number += 1
         frame.number = self.number
         self._heard.add(UNKNOWN if frame.inferred else READER)
         self.pairing.add_reply(frame, request)
         frame.findings += doubts
-        self._last_request = None
+        if request or not frame.damage:
+            self._last_request = None
+
+    def _good_replies_follow(self, request: Frame) -> bool:
+        """Whether every waiting request gets a reply without the frame at hand."""
+        assert request.message
+        waiting = self.pairing.waiting
+        if request not in waiting or Trait.MANY_REPLIES in request.message.traits:
+            return False
+        good = [each for each in self._upcoming() if not each.damage or each.direction == HOST]
+        turn = list(takewhile(lambda each: each.direction != HOST, good))
+        return replies_to_spare(request.message, turn) >= len(waiting)
 
     def _take_stray(self, stray: Frame) -> list[Frame]:
         if stray.raw:
@@ -124,6 +176,11 @@ class Conversation:
         for part in parts:
             self._count(part)
             part.protocol = self.dissector.protocol.name if part.message else None
+            if part.message is None and len(part.raw) >= SHORTEST_REMAINS:
+                if part.direction != HOST:
+                    self.pairing.miss_reply()
+                if part.direction != READER:
+                    self.pairing.miss_request()
         self._request_garbled |= stray.direction != READER
         return parts
 
@@ -144,18 +201,37 @@ class Conversation:
             return any(finding.code == "echo" for finding in frame.stored)
         assert original.message
         if frame.direction == READER:
-            # A few frames are valid both ways. Such a one is an echo only if the reply still follows.
-            if not is_clean(self.dissector.reply(frame, original.message)):
+            # A few frames are valid both ways. Such a one is an echo only if more speaks for that.
+            as_reply = self.dissector.reply(frame, original.message)
+            if self._echoes_seen or not (is_clean(as_reply) and as_reply.succeeded):
                 return True
-            return self._echoes_seen or replies_to_spare(original.message, self._upcoming()) > 0
+            return replies_to_spare(original.message, self._upcoming()) > 0 or self._echo_follows(frame)
         if not frame.inferred:
             return False
         pause = seconds_between(original, frame)
         if pause is not None:
             return pause <= ECHO_DELAY + ECHO_DELAY_PER_BYTE * len(frame.raw)
-        # Without times, a retry is an exception and an echo the rule.
-        ahead = [each.raw for each in self._upcoming() if each.framed]
-        return self._echoes_seen or len(ahead) < 3 or ahead[1] == ahead[2]
+        return self._echoes_seen or self._requests_come_twice(frame)
+
+    def _requests_come_twice(self, repeat: Frame) -> bool:
+        """Without times, this tells an echo from a retry: an adapter echoes every request or none."""
+        frames = [repeat, repeat, *(each for each in self._upcoming() if each.framed)]
+        votes = [
+            1 if first.raw == second.raw else -1
+            for first, second, third in zip(frames, frames[1:], frames[2:], strict=False)
+            if self.dissector.request(second).fits
+            and not (second.damage or self.dissector.request(third).fits)
+        ]
+        if self.pairing.latest_pair:
+            votes.append(-2)
+        return (
+            sum(votes) > 0 if votes else (len(frames) == 2 and self.number == 1) or self._echo_follows(repeat)
+        )
+
+    def _echo_follows(self, frame: Frame) -> bool:
+        """Whether the next two frames are another request and its echo."""
+        ahead = [each.raw for each in self._upcoming()[:2] if each.framed]
+        return len(ahead) == 2 and ahead[0] == ahead[1] != frame.raw
 
     def _infer_direction(self, frame: Frame) -> Direction:
         """On one wire, a frame is what it reads better as."""
@@ -184,26 +260,87 @@ class Conversation:
         if succeeded and (as_reply.kind == "event" or frame.damage == "truncated"):
             following = [protocol.body_of(each.raw) for each in self._upcoming()[:1] if each.raw != frame.raw]
             return HOST if following and echoes(as_request, following[0]) else READER
-        return HOST
+        return READER if self._is_lone_reply(as_request, as_reply, answers) else HOST
 
-    def _request_follows(self, reply: Frame) -> bool:
-        """Whether the next frame is this reply's request, which a slower adapter stamped later."""
+    def _is_lone_reply(self, as_request: Message, as_reply: Message, answers: bool) -> bool:
+        """For a frame that reads well both ways, and does not come right after a request that it fits."""
+        protocol = as_request.protocol
+        bare_success = (
+            as_reply.succeeded and protocol.echoed and len(as_reply.body) == protocol.reply_header_size
+        )
+        if self._requests_seen and not bare_success:
+            return False
+        requests = replies = 0
+        for each in self._upcoming()[:NEARBY]:
+            if not each.framed or each.damage:
+                continue
+            answer, asking = self.dissector.reply(each, as_request), self.dissector.request(each)
+            in_sequence = sequence_of(protocol, answer.body) == sequence_of(protocol, as_request.body)
+            # A reply that names no command says something about this frame only if it comes next.
+            may_answer = echoes(as_request, answer.body) and (protocol.echoed or not replies)
+            if may_answer and in_sequence and is_clean(answer) and not (requests and asking.fits):
+                return False
+            if asking.fits and not replies and same_request(asking, as_request):
+                return False
+            requests += asking.fits and not is_clean(self.dissector.reply(each, None))
+            replies += not asking.fits
+        if (
+            not (self._requests_seen or requests)
+            and self.number + replies >= 3
+            and (replies or self.pairing.reader_heard)
+        ):
+            return True
+        if not bare_success:
+            return False
+        if answers and (replies or self.pairing.reader_heard):
+            return True
+        if not self._requests_seen:
+            # The capture began between a request and its reply.
+            return replies > 0
+        pair = [is_broadcast(protocol, protocol.body_of(each.raw)) for each in self.pairing.latest_pair]
+        # Here the host calls any reader, and only the reader uses its address.
+        return pair == [True, False] and not is_broadcast(protocol, as_request.body)
+
+    def _late_request(self, frame: Frame, candidates: list[Frame]) -> int | None:
+        """How far ahead this reply's or echo's request stands, if a slower adapter stamped it later."""
+        if frame.inferred or frame.stored is not None or frame.time is None:
+            return None
         ahead = self._upcoming()
-        if not (ahead and ahead[0].framed and ahead[0].direction == HOST) or reply.inferred:
-            return False
-        lead = seconds_between(reply, ahead[0])
-        request = self.dissector.request(ahead[0])
-        message = self.dissector.reply(reply, request)
-        if lead is None or lead > SKEW or message.kind != "response" or not message.fits:
-            return False
+        distance = next(
+            (at for at, each in enumerate(ahead[:MOST_OVERTAKING]) if each.direction == HOST), None
+        )
+        if distance is None or not ahead[distance].framed:
+            return None
+        late = ahead[distance]
+        lead = seconds_between(frame, late)
+        if lead is None or lead > SKEW:
+            return None
+        request = self.dissector.request(late)
+        message = self.dissector.reply(frame, request)
+        if frame.raw == late.raw and (self._echoes_seen or not (is_clean(message) and message.succeeded)):
+            return distance
+        if candidates and (seconds_between(candidates[-1], frame) or 0) <= SKEW:
+            return None
+        if message.kind != "response" or not (is_clean(message) and echoes(request, message.body)):
+            return None
         protocol = request.protocol
-        if not echoes(request, message.body) or reply.stored is not None:
-            return False
         if protocol.sequence_offset is not None:
-            return sequence_of(protocol, request.body) == sequence_of(protocol, message.body)
-        # If the request has a reply of its own, then requests and replies alternate to the last one.
-        turns = [each.direction for each in ahead if each.framed]
-        for position, direction in enumerate(turns):
-            if direction != (READER if position % 2 else HOST):
-                return direction == HOST
-        return len(turns) % 2 == 1 if len(ahead) < LOOKAHEAD else not self._request_garbled
+            early = sequence_of(protocol, request.body) == sequence_of(protocol, message.body)
+        else:
+            lacks = self._lacks_reply(ahead[distance:], at_end=len(ahead) < LOOKAHEAD)
+            likely = self._overtaken > 1 if candidates else not self._request_garbled
+            early = likely if lacks is None else lacks
+        return distance if early else None
+
+    def _lacks_reply(self, ahead: Sequence[Frame], *, at_end: bool) -> bool | None:
+        """If the first frame has a reply of its own, then so has each request. None if nothing tells."""
+        turns = [each for each in ahead if each.framed]
+        for position, frame in enumerate(turns):
+            if frame.direction != (READER if position % 2 else HOST):
+                return frame.direction == HOST
+            if position % 2 and not (frame.damage or turns[position - 1].damage):
+                request = self.dissector.request(turns[position - 1])
+                reply = self.dissector.reply(frame, request)
+                if reply.kind == "response" and not (reply.fits and echoes(request, reply.body)):
+                    return True
+        return len(turns) % 2 == 1 if at_end else None

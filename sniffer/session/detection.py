@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Final, Literal
 
 from dissectors import registry
+from dissectors.core.damage import USUAL_ADDRESSES
 from dissectors.core.framer import Framer
 from dissectors.core.framing import Framing
-from dissectors.core.message import decode_reply, decode_request
+from dissectors.core.message import Message, decode_reply, decode_request
 from dissectors.core.protocol import Protocol
 from sniffer.capture import OPPOSITE, UNKNOWN, Chunk
 from sniffer.session.conversation import Conversation
@@ -36,6 +37,8 @@ class Trial:
     clean: int = 0
     pairs: int = 0
     headless: int = 0
+    # Good frames with so long a head and checksum that noise does not make one.
+    unmistakable: int = 0
 
     def count(self, frame: Frame) -> None:
         self.size += len(frame.raw)
@@ -47,16 +50,21 @@ class Trial:
             weight = (
                 0.45 if frame.damage == "truncated" else 0.5 + 0.1 * bool(message.command or message.status)
             )
+            if frame.damage and not _telling(frame, message):
+                weight = 0.3
         else:
             paired = clean and frame.request is not None
             self.good, self.clean, self.pairs = self.good + 1, self.clean + clean, self.pairs + paired
             self.headless += message.kind == "request" and not clean and len(message.body) <= 2
+            self.unmistakable += self.protocol.framing.envelope_of(frame.raw).overhead >= 5
             weight = 1 + 2 * clean + paired
         self.score += weight * len(frame.raw)
 
     @property
     def convincing(self) -> bool:
         """Noise holds a good checksum once in 65,536 places, but hardly ever a known command with it."""
+        if self.unmistakable:
+            return True
         return self.score >= 0.4 * self.size > 0 or self.clean >= (1 if self.size < 2000 else 2)
 
     @property
@@ -69,6 +77,27 @@ class Trial:
         if not self.protocol.lookalikes or self.clean * 3 > self.good:
             return False
         return self.good >= 3 or self.headless > 0
+
+
+def _telling(damaged: Frame, message: Message) -> bool:
+    """Whether a damaged frame has more of its protocol than noise has now and then."""
+    protocol = message.protocol
+    envelope = protocol.framing.envelope_of(damaged.raw)
+    size = envelope.declared_size(damaged.raw)
+    whole = size == len(damaged.raw)
+    if envelope.start is not None:
+        return whole or envelope.length_complement or bool(message.command or message.status)
+    if not whole and size > 4 * len(damaged.raw):
+        return False
+    if message.command:
+        return whole or message.fits
+    named = whole or bool(protocol.commands_echoed_by(message.body))
+    return named and message.status is not None and _usually_addressed(message)
+
+
+def _usually_addressed(message: Message) -> bool:
+    addressing = message.protocol.addressing
+    return addressing is None or message.body[addressing.offset] in (*USUAL_ADDRESSES, *addressing.broadcast)
 
 
 class SwapWatch:

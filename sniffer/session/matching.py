@@ -37,11 +37,20 @@ def same_reader(protocol: Protocol, one: bytes, other: bytes) -> bool:
 
 def from_another_reader(request: Message, earlier: Message, reply: bytes) -> bool:
     """Whether a second reader answers a broadcast."""
-    if request.protocol.addressing is None:
+    if request.protocol.addressing is None or earlier.damage:
         return False
     offset, broadcast, mask = request.protocol.addressing
     asked, first, second = (body[offset : offset + 1] for body in (request.body, earlier.body, reply))
-    return bool(asked) and asked[0] & mask in broadcast and first != second
+    if not (asked and second) or second[0] & mask in broadcast:
+        return False
+    return asked[0] & mask in broadcast and first != second
+
+
+def is_broadcast(protocol: Protocol, body: bytes) -> bool:
+    if protocol.addressing is None:
+        return False
+    offset, broadcast, mask = protocol.addressing
+    return offset < len(body) and body[offset] & mask in broadcast
 
 
 def sequence_of(protocol: Protocol, body: bytes) -> int | None:

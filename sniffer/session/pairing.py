@@ -13,6 +13,7 @@ from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.message import Message
 from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Trait
+from sniffer.capture import HOST
 from sniffer.session import matching
 from sniffer.session.dissector import Dissector
 from sniffer.session.frame import Frame
@@ -47,7 +48,10 @@ class Pairing:
         self.waiting: list[Frame] = []
         # Requests whose findings changed after their turn.
         self.amended: deque[Frame] = deque(maxlen=LONGEST_WAIT * 4)
+        # The host is heard while nothing says that a request was missed, so that every reply must have one.
         self.host_heard = self.reader_heard = False
+        # Waiting requests that were followed by junk, which is probably their reply.
+        self._garbled: list[Frame] = []
         # The latest pair, and the latest whose reply was not the request's first.
         self._recurring: tuple[Frame, Frame] | None = None
         self._answered: tuple[Frame, Frame] | None = None
@@ -58,8 +62,14 @@ class Pairing:
         if self.waiting or (self._answered and self._answered[1].damage):
             self._note_retry(frame, message, upcoming)
             for older in self.waiting[:]:
-                if older.damage or (seconds_between(older, frame) or 0) > OVERDUE:
+                if (
+                    older.damage
+                    or (seconds_between(older, frame) or 0) > OVERDUE
+                    or (older in self._garbled and not self._reply_may_come(older, upcoming()))
+                ):
                     self._give_up(older)
+        if frame.damage:
+            self.miss_request()
         if Trait.NO_REPLY not in message.traits and REPLY_NOT_EXPORTED not in (frame.stored or ()):
             self.waiting.append(frame)
 
@@ -82,6 +92,21 @@ class Pairing:
         if self._dissector.protocol.sequence_offset is not None:
             self._check_sequence(request, frame)
 
+    def miss_request(self) -> None:
+        """The host sent something that cannot be read, which the next reply may answer."""
+        self.host_heard = False
+        if self._dissector.protocol.sequence_offset is None:
+            self._answered = None
+
+    def miss_reply(self) -> None:
+        """The reader sent something that cannot be read, so it was not silent."""
+        self._garbled = [each for each in self.waiting if each in self._garbled]
+        self._garbled += [each for each in self.waiting if each not in self._garbled][-1:]
+
+    @property
+    def latest_pair(self) -> tuple[Frame, ...]:
+        return self._answered or ()
+
     @property
     def idle(self) -> bool:
         """Whether the next request has nothing to do with what came before."""
@@ -98,12 +123,14 @@ class Pairing:
         if protocol.is_event(body):
             return []
         fitting = [each for each in self.waiting if each.message and echoes(each.message, body)]
+        if fitting and fitting[-1].damage and not self._answers_damaged(frame, fitting):
+            fitting.pop()
         repeated = self._answered_again(self._answered, body)
         if repeated is None and (
             protocol.sequence_offset is not None or self._dissector.tracker.repeats_replies
         ):
             repeated = self._answered_again(self._recurring, body)
-        if repeated:
+        if repeated and (fitting or not repeated.damage):
             fitting.append(repeated)
         if len(fitting) > 1 and (sequence := sequence_of(protocol, body)) is not None:
             fitting = [each for each in fitting if _sequence(each) == sequence] or fitting
@@ -117,11 +144,14 @@ class Pairing:
     def choose(self, candidates: list[Frame], upcoming: Sequence[Frame]) -> tuple[Frame, tuple[Finding, ...]]:
         """Pick among several requests that one reply fits equally well, and say so if it is a guess."""
         lost = len(candidates) - 1 - matching.replies_to_spare(_message(candidates[0]), upcoming)
-        goes_on = any(each.framed for each in upcoming)
+        # A host that waited for its latest reply is not one that sends requests ahead.
+        waits = self._answered is not None and self._answered[1].number == self._answered[0].number + 1
+        goes_on = waits or any(each.framed for each in upcoming)
+        asks_on = waits and any(each.direction == HOST for each in upcoming)
         chosen = 0
         for position, (older, newer) in enumerate(pairwise(candidates)):
             pause = seconds_between(older, newer)
-            gave_up = goes_on if pause is None else pause > BACK_TO_BACK
+            gave_up = goes_on if pause is None else asks_on or pause > BACK_TO_BACK
             if position < lost and (gave_up or matching.same_request(_message(older), _message(newer))):
                 chosen = position + 1
         if lost > 0 and not all(
@@ -151,7 +181,7 @@ class Pairing:
 
     @property
     def expecting(self) -> bool:
-        return any(NO_RESPONSE not in each.findings and not each.damage for each in self.waiting)
+        return any(NO_RESPONSE not in each.findings and not self._excused(each) for each in self.waiting)
 
     def finish(self, end: float | None) -> None:
         for position, request in enumerate(self.waiting):
@@ -161,6 +191,19 @@ class Pairing:
                 lost = end - request.time > (BACK_TO_BACK if position + 1 < len(self.waiting) else 1.0)
             self._flag(request, NO_RESPONSE if lost else ENDS_BEFORE_REPLY)
         self.waiting.clear()
+
+    def _answers_damaged(self, reply: Frame, fitting: list[Frame]) -> bool:
+        """Whether a reply may go to the last of these requests, whose damage may have hit its command."""
+        # Right after a good request, it is rather a damaged echo.
+        if len(fitting) > 1 and (seconds_between(*fitting[-2:]) or 0) <= BACK_TO_BACK:
+            return False
+        return self._dissector.reply(reply, fitting[-1].message).fits
+
+    def _reply_may_come(self, request: Frame, upcoming: Sequence[Frame]) -> bool:
+        return matching.replies_to_spare(_message(request), upcoming) > len(self.waiting)
+
+    def _excused(self, request: Frame) -> bool:
+        return bool(request.damage) or request in self._garbled
 
     def _answered_again(self, pair: tuple[Frame, Frame] | None, body: bytes) -> Frame | None:
         if pair is None:
@@ -173,6 +216,8 @@ class Pairing:
         expected = (
             (Trait.MANY_REPLIES in asked.traits and outcome is Outcome.OK)
             or outcome is Outcome.PENDING
+            # What was taken for the reply may have been noise or a damaged echo.
+            or (earlier.damage and not self.waiting)
             or self._dissector.tracker.repeats_replies
             or (sequence is not None and sequence == _sequence(request))
             or matching.from_another_reader(asked, earlier, body)
@@ -200,7 +245,9 @@ class Pairing:
     def _flag(self, request: Frame, finding: Finding) -> None:
         # A list of requests without times is someone's notes, and says nothing about the reader.
         one_sided = request.time is None and not self.reader_heard
-        if not (request.damage or one_sided or any(each.code == finding.code for each in request.findings)):
+        if one_sided or self._excused(request):
+            return
+        if not any(each.code == finding.code for each in request.findings):
             request.findings += (finding,)
             self.amended.append(request)
 
@@ -212,14 +259,16 @@ class Pairing:
             return
         if self.waiting and matching.replies_to_spare(message, upcoming()) > len(self.waiting):
             return
-        cause = "got no reply" if self.waiting else "got a damaged reply"
+        cause = "got no reply" if self.waiting and earlier not in self._garbled else "got a damaged reply"
         frame.findings += (
             Finding("retry", NOTE, f"The host repeats request {earlier.number}, which {cause}."),
         )
 
     def _check_sequence(self, request: Frame, reply: Frame) -> None:
         asked, answered = _sequence(request), _sequence(reply)
-        if asked != answered and not reply.damage and not self._dissector.tracker.repeats_replies:
+        if asked != answered and not (
+            reply.damage or request.damage or self._dissector.tracker.repeats_replies
+        ):
             text = f"Sequence number {answered}, not {asked} as asked. It may answer an earlier request."
             reply.findings += (Finding("sequence-mismatch", WARNING, text),)
 

@@ -171,3 +171,36 @@ def test_a_dump_of_nothing_but_unframed_reports_is_traffic(text, protocol, uid, 
     (tmp_path / "dump").write_bytes(text * 300)
     records = list(sniffer.read(tmp_path / "dump"))
     assert [(each.protocol, each.kind, each.uids) for each in records] == [(protocol, "event", [uid])] * 300
+
+
+@pytest.mark.parametrize("name", registry.BUILT_IN)
+@pytest.mark.parametrize("side", ["host", "reader"])
+def test_one_side_alone_keeps_its_direction_without_a_label(name, side):
+    chunks = [Chunk(None, "unknown", each.data) for each in undamaged(name) if each.direction == side]
+    assert {frame.direction for frame in frames_from(chunks[:16])} == {side}
+
+
+def test_on_one_wire_a_first_reply_is_not_taken_for_a_request():
+    frames = converse("feig", "? 00 6A 00\n? FF B0 01 00\n? 00 B0 01")
+    assert (frames[0].direction, serious(frames)) == ("reader", [])
+
+
+def test_on_one_wire_without_times_a_lone_repeat_is_a_retry():
+    frames = converse("feig", "? FF 63\n? 00 63 00\n? FF B0 01 00\n? FF B0 01 00\n? 00 B0 01")
+    assert codes(frames[3]) == ["retry"]
+
+
+def test_an_echo_that_reads_as_an_error_is_an_echo_without_a_reply_too():
+    assert codes(converse("feig", "> FF 6A 01\n< FF 6A 01")[1]) == ["echo"]
+
+
+def test_one_frame_with_a_long_head_settles_the_protocol_among_junk():
+    frames = converse("pepper", "> =" + "E8" * 40 + "\n> 23 06")
+    assert frames[-1].protocol == "pepper"
+
+
+def test_a_little_noise_is_hardly_ever_taken_for_a_damaged_frame():
+    samples = [random.Random(seed).randbytes(8 + seed % 50) for seed in range(400)]
+    assert (
+        sum(any(each.protocol for each in frames_from([Chunk(None, "host", data)])) for data in samples) <= 1
+    )

@@ -112,3 +112,25 @@ def test_an_unframed_side_does_not_reorder_the_conversation():
     frames = converse("feig", f"> {INVENTORY}\n< =F0\n< {NO_TAG}\n> FF 63\n< 00 63 00")
     assert [frame.kind for frame in frames] == ["request", "junk", "response", "request", "response"]
     assert requests(frames) == [1, 4]
+
+
+def test_an_echo_may_be_stamped_before_its_request():
+    script = "".join(f"{n}.000 < {INVENTORY}\n{n}.002 > {INVENTORY}\n{n}.010 < {NO_TAG}\n" for n in (1, 2))
+    assert [codes(frame) for frame in converse("feig", script)] == [[], ["echo"], []] * 2
+
+
+def test_several_replies_may_be_stamped_before_their_request():
+    frames = converse("rr3036", "2.000 < 00 00 00 01 02 03 04 05 01 04 E0\n2.002 < 00 0E\n2.004 > 00 01 06")
+    assert (requests(frames), serious(frames)) == ([1, 1], [])
+
+
+def test_a_lost_reply_among_early_ones_shifts_nothing():
+    early = "{0}.000 < {1}\n{0}.003 > {2}\n".format
+    script = [early(n, BLOCK(n), READ(n)) if n != 2 else f"2.003 > {READ(2)}\n" for n in range(1, 7)]
+    frames = converse("rr3036", "".join(script) + "7 > 00 00 01")
+    assert (requests(frames), serious(frames)) == ([1, 4, 6, 8, 10], [(3, "no-response")])
+
+
+def test_a_host_that_waits_for_its_replies_has_given_the_older_request_up():
+    frames = converse("rr3036", f"> {READ(1)}\n< {BLOCK(1)}\n> {READ(2)}\n> {READ(3)}\n< {BLOCK(3)}")
+    assert requests(frames) == [1, 4]
