@@ -63,8 +63,9 @@ class Framer:
             envelope = envelopes[buffer[position]]
             size = 0
             if envelope is not None:
-                whole_head = position + envelope.body_offset <= end
-                size = envelope.declared_size(buffer, position) if whole_head else envelope.body_offset
+                size = envelope.body_offset
+                if position + size <= end:
+                    size = envelope.size_for(buffer[position : position + size])
             if patient and position + size > end:
                 awaited = position + size - start
                 break

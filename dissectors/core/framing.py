@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from dissectors.core.checksums import Checksum
@@ -78,11 +78,21 @@ class Envelope:
 
     def declared_size(self, data: bytes, start: int = 0) -> int:
         """The size of the frame whose head stands at `start`, or 0 if that is no valid head."""
-        offset = start + self.length_offset
-        size = int.from_bytes(data[offset : offset + self.length_size], self.length_order) + self.uncounted
-        if size - self.overhead not in self.body_sizes:
-            return 0
-        return size if not self.length_complement or data.startswith(self.head_for(size), start) else 0
+        return self.size_for(data[start : start + self.body_offset])
+
+    @cached_property
+    def size_for(self) -> Callable[[bytes], int]:
+        """`declared_size` for the head alone. A line has few different heads, so they are remembered."""
+
+        @lru_cache(1024)
+        def size_for(head: bytes) -> int:
+            length = head[self.length_offset : self.length_offset + self.length_size]
+            size = int.from_bytes(length, self.length_order) + self.uncounted
+            if size - self.overhead not in self.body_sizes:
+                return 0
+            return size if not self.length_complement or head == self.head_for(size) else 0
+
+        return size_for
 
     @cached_property
     def holds(self) -> Callable[[bytes], bool]:
