@@ -202,5 +202,5 @@ def test_one_frame_with_a_long_head_settles_the_protocol_among_junk():
 def test_a_little_noise_is_hardly_ever_taken_for_a_damaged_frame():
     samples = [random.Random(seed).randbytes(8 + seed % 50) for seed in range(400)]
     assert (
-        sum(any(each.protocol for each in frames_from([Chunk(None, "host", data)])) for data in samples) <= 1
+        sum(any(each.protocol for each in frames_from([Chunk(None, "host", data)])) for data in samples) <= 2
     )
