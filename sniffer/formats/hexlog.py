@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Final
 
 from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Gap
+from sniffer.formats.dialect import Dialect
 from sniffer.formats.log import Log
 
 ARROWS: Final[dict[Direction, str]] = {HOST: ">", READER: "<", UNKNOWN: "?"}
@@ -63,8 +64,9 @@ def read(log: Log) -> Iterator[Chunk]:
     direction: Direction = UNKNOWN
     side: Direction
     announced = False  # The line above gave a time or a direction but no bytes.
+    dialect = None if is_hex_log(log.head[:100]) else Dialect(log.head)
 
-    for number, line in enumerate(log.lines, 1):
+    for number, line in enumerate(_in_hex(log, dialect), 1):
         body = line.partition("#")[0].rstrip() if "#" in line else line
         stamp, arrow, digits = body.partition("> ")
         side = HOST
@@ -108,12 +110,20 @@ def read(log: Log) -> Iterator[Chunk]:
         if lenient is None:
             from sniffer.formats.pasted import PastedHex
 
-            lenient = PastedHex(log)
+            lenient = PastedHex(log, dialect or Dialect(log.head))
         log.number = number
         for reading in lenient.read(line, time, direction, announced):
             time, direction, data, announced = reading
             if data:
                 yield Chunk(time, direction, data)
+
+
+def _in_hex(log: Log, dialect: Dialect | None) -> Iterator[str]:
+    if dialect is None or not dialect.needs_respelling:
+        return log.lines
+    if dialect.base == 10:
+        log.warn(f"{log.capture.name} has numbers above 99 and no hex digits, so it is read as decimal.")
+    return map(dialect.respelled, log.lines)
 
 
 def _unknown_side(body: str) -> bytes | None:

@@ -15,8 +15,11 @@ _ROUTE = re.compile(
     rf"(?:(?P<left>{_PARTY}) *)?(?:(?P<forward>{_RIGHT}|\bto\b)|{_LEFT}|\bfrom\b)(?: *(?P<right>{_PARTY}))?",
     re.I,
 )
-_SUBJECT = re.compile(rf"({_PARTY}) (?:(sent|sends)|received|receives)\b", re.I)
-_NAMED_PARTY = re.compile(rf"({_PARTY})\W*$", re.I)
+_SUBJECT = re.compile(rf"({_PARTY}) (?:(sent|sends|answers|replies|responds)|received|receives)\b", re.I)
+_NAMED_PARTY = re.compile(rf"({_PARTY})[^\w<>]*$", re.I)
+_REPLY_TO = re.compile(r"\b(?:response|reply|answer) (?:to|for)\b", re.I)
+# A logger's "reader:send_command:42" and "reader.send:" name the code, and not the line's direction.
+_CODE_LOCATION = re.compile(r"\b[a-z_][\w.]*:[a-z_]\w*:\d+|\b[a-z_]\w*(?:\.[a-z_]\w*)+:", re.I)
 _ARROW = re.compile(rf"(?P<host>{_RIGHT})|(?P<reader>{_LEFT})")
 
 
@@ -43,11 +46,18 @@ _FIELD = re.compile(r"<([\w .:/-]{1,40})>|<(?=Buffer )")
 def direction_of(prefix: str) -> Direction | None:
     """The sender, by what stands in front of the bytes. The plainest statement wins."""
     prefix = _FIELD.sub(r"[\1]", prefix)
+    message = _CODE_LOCATION.split(prefix)[-1]
+    return _stated(message) or (_stated(prefix) if message != prefix else None)
+
+
+def _stated(prefix: str) -> Direction | None:
     routes = [route for route in _ROUTE.finditer(prefix) if route["left"] or route["right"]]
     if whole := [route for route in routes if route["left"] and route["right"]]:
         return _sender(whole[-1])
     if subject := _SUBJECT.search(prefix):
         return _party(subject[1]) if subject[2] else OPPOSITE[_party(subject[1])]
+    if _REPLY_TO.search(prefix):
+        return READER
     if direction := _last(_TRANSFER, prefix) or _last(_MESSAGE, prefix) or _last(_CALL, prefix):
         return direction
     if routes:

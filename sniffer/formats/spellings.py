@@ -8,11 +8,12 @@ _H = "[0-9a-f]"
 _PAIR = f"{_H}{{2}}"
 # Every repeat is possessive or bounded, so that the search stays linear on any line.
 _RUN = re.compile(
-    rf"(?P<escaped>(?:\\x{_PAIR} ?)++)"
+    rf"(?P<escaped>(?:\\\\?x{_PAIR} ?)++|(?:%{_PAIR} ?){{3,}}+|\b(?:x{_PAIR}[ ,]*+){{3,}}+)"
     # In HOST=>C1: the C1 is a reader's name.
     r"|(?<![\w.])(?!(?<=[=-]>|<[=-])c1:|c1 ?(?:[=-]>|<[=-]))(?:"
-    rf"(?P<prefixed>(?:(?:0x|\$|&h|16\#)(?:(?:{_PAIR})+?(?=0x)|(?:{_PAIR})++\b|{_H}\b)[\s,;:'\"-]*+)++)"
-    rf"|(?P<suffixed>(?:(?:0?{_PAIR}|{_H})h\b[\s,;]*+)++)"
+    rf"(?P<prefixed>(?:(?:0x|\$|&h|16\#)(?:(?:{_PAIR})+?(?=0x)|(?:(?:{_PAIR})++|{_H})u?\b)"
+    r"(?:[\]>})][\s,]*+[\[<{(](?=0x)|[\s,;:'\"-]*+))++)"
+    rf"|(?P<suffixed>(?:(?:0?{_PAIR}|{_H})h\b[\s,;:-]*+)++)"
     rf"|(?P<bracketed>(?:[\[<{{('\"]{_PAIR}[\]>}})'\"][\s,;]*+){{2,}}+)"
     rf"|(?P<dotted>{_PAIR}(?P<joint>[._]){_PAIR}(?:(?P=joint){_PAIR}){{2,}}+\b)"
     rf"|(?P<plain>(?:{_PAIR})++\b(?:(?:\s*+[,;|:-]\s*+|\s++)(?:{_PAIR})++\b)*+)"
@@ -20,7 +21,11 @@ _RUN = re.compile(
     re.I | re.A,
 )
 # Around bytes with spaces between them, other punctuation sets off a number: "Frame 10: 05 FF 01,12".
-_SPACED_CELL = re.compile(r"(?:\d+ ?[,;:-] ?){0,2}(?P<plain>\w\w(?: \w\w\b){3,}+)(?:[,;]\d+)*+")
+_SPACED_CELL = re.compile(
+    r"(?:\d+ ?[,;:\t-] ?|[1-9]\d{3,} +){0,2}(?P<plain>\w\w(?: \w\w\b){3,}+)(?:[,;\t]\d+)*+"
+)
+# Likewise around unbroken hex: "17,05FF01005DB2".
+_UNBROKEN_CELL = re.compile(r"(?:\d{1,8}[,;\t] ?){0,2}(?P<plain>\w{10,}+)(?:[,;\t] ?\d{1,8}\b)*+")
 _DECORATION = re.compile(r"\\x|0x|&h|16#|[^0-9a-f]", re.I)
 _SEPARATOR = re.compile(r"[\s,;|:-]+")
 _HEXLIFIED = re.compile(f"(?:{_PAIR}){{4,}}+")
@@ -54,7 +59,8 @@ class Run(NamedTuple):
 def runs_in(text: str) -> Iterator[Run]:
     for found in _RUN.finditer(text):
         if found["plain"]:
-            cell = _SPACED_CELL.fullmatch(text, *found.span()) or found
+            span = found.span()
+            cell = _SPACED_CELL.fullmatch(text, *span) or _UNBROKEN_CELL.fullmatch(text, *span) or found
             yield Run(*cell.span("plain"), cell["plain"], _SEPARATOR.split(cell["plain"]), marked=False)
             continue
         groups = _DECORATION.sub(" ", found[0]).split()
@@ -78,7 +84,12 @@ def unescape(text: str) -> bytes:
 
 def literal_bytes(text: str) -> bytes:
     """As `unescape`, but knows the b'05ff0100' that `binascii.hexlify` prints."""
-    return bytes.fromhex(text) if _HEXLIFIED.fullmatch(text) else unescape(text)
+    if _HEXLIFIED.fullmatch(text):
+        return bytes.fromhex(text)
+    # Inside JSON or a second repr, every backslash is doubled.
+    if len(re.findall(r"\\\\x[0-9a-f]{2}", text)) > 1 and "\\x" not in text.replace("\\\\", ""):
+        text = text.replace("\\\\", "\\")
+    return unescape(text)
 
 
 def shows(column: str, data: bytes) -> bool:

@@ -18,8 +18,9 @@ _FIRST = re.compile(rf"(?<![a-z]){_MARK}(?={_BYTES})", re.I)
 _NEXT = re.compile(
     rf"""(?<=[0-9a-fh'"\]}})])(?:[\s,;|/]|\\[rn]){{1,40}}+(?P<turn>(?:{_TIME})?{_MARK})(?={_BYTES})""", re.I
 )
+_LITERAL = re.compile(r"""\bb(['"])(?:\\.|(?!\1)[^\\])*+\1?""")
 _COMMENT = re.compile(r"(?<!\S)(?:#|//)")
-_PAIR = re.compile(r"(?i)\b(?:0x)?[0-9a-f]{2}h?[ ,:-]{1,2}(?:0x)?[0-9a-f]{2}h?\b|[0-9a-f]{8}|\\x")
+_PAIR = re.compile(r"(?i)\b(?:0x)?[0-9a-f]{2}h?[ ,:-]{1,2}(?:0x)?[0-9a-f]{2}h?\b|[0-9a-f]{8}|\\x|b'")
 _MIRROR = str.maketrans("<←", ">→")
 
 
@@ -27,14 +28,16 @@ def turns_of(line: str) -> list[str]:
     """A piece for each direction mark that stands between bytes. Most lines are one piece."""
     if not _NEXT.search(line):
         return [line]
-    end = comment.start() if (comment := _COMMENT.search(line)) else len(line)
-    first = _FIRST.search(line, 0, end)
-    data = first and _PAIR.search(line, first.end(), end)
+    # What a string literal holds is neither a mark nor a comment.
+    text = _LITERAL.sub(lambda literal: "b'".ljust(len(literal[0]) - 1, "0") + "'", line)
+    end = comment.start() if (comment := _COMMENT.search(text)) else len(text)
+    first = _FIRST.search(text, 0, end)
+    data = first and _PAIR.search(text, first.end(), end)
     if not first or not data:
         return [line]
     pieces = []
     start = 0
-    for mark in _NEXT.finditer(line, data.end(), end):
+    for mark in _NEXT.finditer(text, data.end(), end):
         # In "TX 05 FF -> 04 00" the arrow leads to the reply. It does not mark the host.
         if mark["arrow"] and _style(mark["arrow"]) != _style(first["arrow"] or ""):
             continue

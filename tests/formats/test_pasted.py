@@ -8,7 +8,7 @@ from sniffer.capture import Chunk, Gap
 from sniffer.errors import SnifferError
 from sniffer.formats.hexlog import gap_line, hex_line
 from sniffer.formats.opening import capture_from_hex
-from tests.formats.conversation import TALK, turns
+from tests.formats.conversation import ALL_BYTES, TALK, turns
 
 REQUEST = TALK[0][1]
 HEX = "05 FF 01 00 5D B2"
@@ -60,6 +60,22 @@ SPELLINGS = [
     f"{HEX}   ....].",
     f"0000  {HEX}    ....].",
     f"0000: {HEX} |....].|",
+    "[0x05] [0xFF] [0x01] [0x00] [0x5D] [0xB2]",
+    "0x05u, 0xFFu, 0x01u, 0x00u, 0x5Du, 0xB2u",
+    "0\xd705 0\xd7FF 0\xd701 0\xd700 0\xd75D 0\xd7B2",
+    "0x0005 0x00FF 0x0001 0x0000 0x005D 0x00B2",
+    "05h:FFh:01h:00h:5Dh:B2h",
+    "%05%FF%01%00%5D%B2",
+    "05 FFFFFFFF 01 00 5D FFFFFFB2",
+    "5 FFFFFFFF 1 0 5D FFFFFFB2",
+    " 5 FF  1  0 5D B2",
+    "00000101 11111111 00000001 00000000 01011101 10110010",
+    r"[b'\x05', b'\xff', b'\x01', b'\x00', b']', b'\xb2']",
+    r"b'\\x05\\xff\\x01\\x00]\\xb2'",
+    "05 FF 01 00 [5D B2]",
+    "[05] FF 01 00 (5D B2)",
+    "<05> FF 01 00 5D B2",
+    "05 FF 01 00 CRC: 5D B2",
     "05 FF 01\n  00 5D B2",
     "0x05, 0xFF, 0x01,\n0x00, 0x5D,\n0xB2",
 ]
@@ -104,6 +120,12 @@ def test_spellings(text, prefix, side):
         ("> TX: ", "> RX: "),
         ("Request:\n", "Response:\n\n"),
         ("TX read block: ", "RX write block: "),
+        ("Command: ", "Response to sent command: "),
+        ("TX Get UID: ", "RX status: "),
+        ("app.Reader - >> ", "app.Reader - << "),
+        ("reader:send:42 - > ", "reader:send:43 - < "),
+        ("&gt; ", "&lt; "),
+        ("TX t=123456 ", "RX t=123476 "),
         ("1. TX ", "2. RX "),
         ("TX #10: ", "RX #11: "),
         ("TX frame 10: ", "RX frame 11 - "),
@@ -136,6 +158,54 @@ def test_several_turns_on_one_line(form, spell):
     line = " ".join([form.format(spell(REQUEST), spell(TALK[1][1]))] * 2).removesuffix(r"\n")
     chunks, warnings = read(f"{line}  # > 12 34 56 78")
     assert (turns(chunks), warnings) == (TALK[:2] * 2, [])
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["{0} {1} {2}", "{0} {1:02} {2}", "{0}\t{1}\t{2}", "{0}\t{2}\t{1}", "{0},{1},{3}", "{0},{3},{1}"],
+)
+def test_counts_are_never_bytes(form):
+    lines = (
+        form.format("TX" if side == "host" else "RX", len(data), data.hex(" "), data.hex())
+        for side, data in TALK
+    )
+    chunks, warnings = read("\n".join(lines))
+    assert (turns(chunks), warnings) == (TALK, [])
+
+
+@pytest.mark.parametrize("form", ["{:X}", "RX: {:X}", "10:15:00.100 -> {:X}", "Byte: {:#x}", "Data = {:02X}"])
+def test_a_byte_on_each_line(form):
+    chunks, warnings = read("\n".join(map(form.format, ALL_BYTES)))
+    assert (b"".join(chunk.data for chunk in chunks), warnings) == (ALL_BYTES, [])
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda mark, data: f"{mark} {list(data)}",
+        lambda mark, data: f"{mark} {[byte - 256 * (byte > 127) for byte in data]}",
+        lambda mark, data: f"10:15:00.100 {mark} " + " ".join(f"{byte:03}" for byte in data),
+        lambda mark, data: "\n".join(f"{mark} {byte}" for byte in data),
+    ],
+)
+def test_a_file_in_decimal(spell):
+    text = "\n".join(spell("sent:" if side == "host" else "received:", data) for side, data in TALK)
+    chunks, [warning] = read(text)
+    assert turns(chunks) == TALK and "decimal" in warning
+
+
+@pytest.mark.parametrize("form", ["I send {} and get {}. Why?", "{} -> {}", "1234,{}\n1254,{}"])
+def test_frames_without_marks(form):
+    chunks, warnings = read(form.format(HEX, REPLY))
+    assert ([chunk.data for chunk in chunks], warnings) == ([REQUEST, TALK[1][1]], [])
+
+
+@pytest.mark.parametrize("mark", ["RX: ", "10:15:00,100 DEBUG read ", "RX:\n"])
+@pytest.mark.parametrize("joint", [" ", ":", "-", ","])
+def test_short_reads_that_look_like_numbers_times_and_dates(mark, joint):
+    reads = [bytes.fromhex(text) for text in ("12", "00 21", "10 15 00", "02 00 20", HEX)]
+    chunks, warnings = read("\n".join(mark + data.hex(joint) for data in reads))
+    assert ([chunk.data for chunk in chunks], warnings) == (reads, [])
 
 
 LOCAL = datetime(2026, 1, 15, 22, 15).timestamp()
@@ -200,6 +270,8 @@ def test_midnight(text):
             "Test 12",
             "face cafe 12",
             "Time,Direction,Data",
+            "Bytes received: 17",
+            "ser.read(17)",
             "error 0x80",
         ),
     ],
@@ -214,8 +286,8 @@ def test_titles_are_not_data(title):
     [
         *("> 05 FF 0G 00 5D B2", "> O5 FF 01 00 5D B2", "> 05 FF 01 00 5D B", "> 05 FF 1 00 5D B2"),
         *("> 05FF01005DB", "TX: 05 FF 01 ... 5D B2", "05 FF 01 ?? 5D B2", "> 05 FF 01 00 5DB", "> 5"),
-        *("TX: [5, 255, 1, 0, 93, 178]", r"TX b'\x05\xf'", f"TX: {HEX} -> {REPLY}", f"{HEX} face"),
-        "+49 30 12 34 56",
+        *("TX: [5, 255, 1, 0, 93, 178]", r"TX b'\x05\xf'", f"RX: {REPLY} for {HEX}", f"{HEX} face"),
+        *("+49 30 12 34 56", f"Expected response: {REPLY}", "Received tag E0040150D446C728"),
         "UID: E0 04 01 08 09 B9 CB 12",
     ],
 )
@@ -266,6 +338,18 @@ TRICKY_BYTES = bytes.fromhex("00 01 10 12 15 19 20 26 59 0b 1e ad be c1 de fd ff
 def test_any_bytes_in_any_spelling(data, prefix, spelling):
     chunks, warnings = read(prefix + "".join(map(spelling.format, data)).rstrip(" :-,"))
     assert (turns(chunks), warnings) == ([("host", data)], [])
+
+
+@given(st.lists(st.sampled_from(b"\0 #$'\"<>&;/tx1"), min_size=1).map(bytes))
+@settings(max_examples=300)
+def test_a_literal_may_hold_marks_and_comments(data):
+    chunks, warnings = read(f"> {data!r} < {data!r}")
+    assert (turns(chunks), warnings) == ([("host", data), ("reader", data)], [])
+
+
+def test_single_bytes_with_our_arrows_are_not_interceptty():
+    chunks, warnings = read("> 0x05 0xff 0x01 0x00 0x5d 0xb2\n< 0x04\n< 0x00\n< 0x0e 0x2c 0xb3")
+    assert (turns(chunks), warnings) == (TALK[:2], [])
 
 
 def test_a_text_column_that_looks_like_hex():
