@@ -18,3 +18,11 @@ def is_trailer(block: int) -> bool:
 def is_classic(sak: int) -> bool:
     """Whether the SAK ends the selection and announces the Classic's protocol."""
     return sak & 0x0C == 0x08
+
+
+def reads_like_trailer(data: bytes) -> bool:
+    """Key A reads as zeros, and the access bits stand there twice, once inverted."""
+    if len(data) != BLOCK_SIZE or any(data[:6]):
+        return False
+    bits = int.from_bytes(data[6:9], "little")
+    return bits >> 12 == ~bits & 0xFFF

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Final, Literal, NamedTuple
 
-from dissectors.core.fields import Field
+from dissectors.core.fields import Field, flatten
 from dissectors.core.layout import declared
 from dissectors.core.message import Message
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Role
 from dissectors.core.summary import HIDDEN_ROLES
+from sniffer.analysis.classic import reads_like_trailer
 from sniffer.session.frame import Frame
 
 Reason = Literal["secret", "opaque", "damaged", "misfit", "unpaired", "junk"]
@@ -39,7 +40,13 @@ def exposed_spans(frame: Frame, message: Message) -> list[Span]:
     ):
         return _payload(message, "misfit") if message.framed else list(_spans(message.fields(), False))
     unpaired = message.kind == "response" and _is_unpaired(frame, message)
-    return list(_spans(message.fields(), unpaired)) if unpaired or may_hold_secrets(message) else []
+    if unpaired or may_hold_secrets(message):
+        return list(_spans(message.fields(), unpaired))
+    if not any(map(reads_like_trailer, message.all_with(Role.BLOCK_DATA))):
+        return []
+    # The request names another block, but it may be the wrong request.
+    blocks = [each for each in flatten(message.fields()) if each.spec.role is Role.BLOCK_DATA]
+    return [Span(each.offset, each.offset + each.length, "opaque") for each in blocks]
 
 
 def _is_unpaired(frame: Frame, reply: Message) -> bool:

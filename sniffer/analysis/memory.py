@@ -104,7 +104,7 @@ def _blocks_in(message: Message) -> Iterator[tuple[bytes, frozenset[int]]]:
         if spec.role is Role.BLOCK_DATA and isinstance(value, bytes):
             if data:
                 yield data, hidden
-            data, hidden = value, _NOTHING
+            data, hidden = value, _TRAILER_KEYS if classic.reads_like_trailer(value) else _NOTHING
         elif data and spec.role in HIDDEN_ROLES:
             is_key = (
                 spec.role is Role.SECRET

@@ -109,13 +109,18 @@ class Redactor:
             return next((event for _, event in self._tracker.find_events(raw) if event.raw == raw), None)
         if message.kind == "request":
             return decode_request(message.protocol, raw, message.damage)
-        return decode_reply(
-            message.protocol, raw, self._requests.get(frame.request, message.request), message.damage
-        )
+        request = self._requests.get(frame.request, message.request)
+        reply = decode_reply(message.protocol, raw, request, message.damage)
+        # A damaged request is blanked whole, and may then say something else about its reply.
+        if request and request.damage and not reply.fits:
+            return decode_reply(message.protocol, raw, None, message.damage)
+        return reply
 
     def _with_message(self, frame: Frame, original: Message, blanked: Message) -> Frame:
         rewritten = copy(frame)
         rewritten.raw, rewritten.message = blanked.raw, blanked
+        if blanked.request is None:
+            rewritten.request = rewritten.latency = None
         # That a key is the factory's would give it away.
         across_frames = [
             each
@@ -150,8 +155,12 @@ def _filled(message: Message, spans: list[Span], filler: int) -> bytes:
     for start, end, _ in spans:
         raw[start:end] = bytes([filler]) * len(raw[start:end])
     if message.framed and message.damage != "truncated":
-        checksum = message.protocol.framing.envelope_of(message.raw).expected_checksum(bytes(raw))
-        raw[-len(checksum) :] = bytes(byte ^ 0x01 for byte in checksum) if message.damage else checksum
+        envelope = message.protocol.framing.envelope_of(message.raw)
+        # A frame with a damaged length is recognised by a checksum that fits its true length.
+        head = envelope.head_for(len(raw))
+        checksum = envelope.expected_checksum(head + raw[len(head) :])
+        spoil = message.damage and raw.startswith(head)
+        raw[-len(checksum) :] = bytes(byte ^ 0x01 for byte in checksum) if spoil else checksum
     return bytes(raw)
 
 

@@ -90,10 +90,15 @@ class Tags:
     def _add_new_reply(self, frame: Frame, reply: Message) -> None:
         request = reply.request
         if reply.damage or (frame.findings and not reply.fits):
+            if request and Trait.INVENTORY in request.traits:
+                _polled(self._target_of(request), request, [])
             return
         found = self._sight_all(frame, reply) if reply.facts else []
-        if request and (request.damage or (request.findings and not request.fits)):
-            return
+        if request is None or request.damage or (request.findings and not request.fits):
+            if _may_have_selected(reply):
+                self._target_of(reply).clear()
+            if request:
+                return
         traits = reply.traits
         if request and request.traits is not traits:
             traits = traits | request.traits
@@ -203,6 +208,15 @@ def _polled(target: _Target, request: Message | None, found: list[Tag | None]) -
     if target.selected and (listing or not found or target.tag in found):
         return
     target.tag, target.selected = found[0] if len(found) == 1 and not listing else None, False
+
+
+def _may_have_selected(reply: Message) -> bool:
+    """For a reply whose request is missing or cannot be trusted."""
+    if reply.kind != "response" or not reply.succeeded:
+        return False
+    if reply.request:
+        return Trait.READS not in reply.traits
+    return reply.command is None or Trait.SELECTS in reply.traits
 
 
 def _learn_type(tag: Tag, reply: Message) -> None:

@@ -169,7 +169,8 @@ class Conversation:
 
     def _take_stray(self, stray: Frame) -> list[Frame]:
         if stray.raw:
-            parts = split_stray(stray, self.dissector.tracker, leading=stray.direction not in self._heard)
+            leading = not self._heard if stray.direction == UNKNOWN else stray.direction not in self._heard
+            parts = split_stray(stray, self.dissector.tracker, leading=leading)
         else:
             parts = [stray]
             self.pairing.forget()

@@ -196,3 +196,23 @@ def test_command_says_what_it_removed_and_kept(tmp_path):
     result = cli("export", CAPTURES[0], "--redact", "-o", tmp_path / "out.hex")
     assert "Removed keys, passwords and PINs: 6 bytes" in result.stderr and "Kept 2 UIDs" in result.stderr
     assert "FF FF FF FF FF FF" not in (tmp_path / "out.hex").read_text()
+
+
+def test_a_trailer_is_hidden_even_if_it_is_paired_with_the_request_for_another_block():
+    script = f"> 00 43 10 9C 5A 31 E2\n< 00 00 08\n> 00 46 10 04\n< 00 00 {'00' * 6} FF 07 80 69 {KEY}"
+    frames, key = frames_of("rr3036", script), bytes.fromhex(KEY)
+    assert not shows(redacted(frames)[-1].raw, key)
+    assert not shows(every_view(report_of(frames)).encode(), key)
+
+
+@pytest.mark.parametrize(
+    "request_bytes",
+    ["07 FF B0 01 00 1C 57", "05 FF B0 01 00 1C 56"],
+    ids=["damaged checksum", "damaged length"],
+)
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_blanked_damaged_request_invents_nothing_in_its_reply(request_bytes, suffix, tmp_path):
+    frames = redacted(frames_of("feig", f"> ={request_bytes}\n< 00 B0 00 01 03 00 E0 04 01 50 3A 7C 19 D2"))
+    export_frames(frames, tmp_path / f"out{suffix}")
+    assert told(read(tmp_path / f"out{suffix}")) == told(frames)
+    assert (codes(frames[0]), frames[1].uids) == (["bad-checksum"], ["E00401503A7C19D2"])

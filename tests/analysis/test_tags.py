@@ -148,3 +148,17 @@ def test_command(tmp_path):
 def test_each_poll_is_a_sighting():
     (tag,) = data_of("rr3036", f"> 00 01 06 \n < 00 00 00 {ON_AIR} \n" * 5)["tags"]
     assert (tag["sightings"], tag["first"]["number"], tag["last"]["number"]) == (5, 2, 10)
+
+
+@pytest.mark.parametrize("select", ["> =FE FE 00 25 00 D5 19", "> =05 00 25 00 00 00", ""])
+def test_a_success_without_a_readable_request_may_have_selected_another_tag(select):
+    read = "> 00 20 01 {:02X} \n < 00 00 00 31 32 33 34 \n".format
+    script = f"> 00 25 00 {ON_AIR} \n < 00 00 \n {read(0)} {select} \n < 00 00 \n {read(1)}"
+    assert data_of("rr3036", script)["tags"][0]["blocks"] == {"0": "31323334"}
+
+
+def test_a_damaged_poll_may_have_found_another_tag():
+    poll = "> FF B0 01 00 \n < {} 00 B0 00 01 03 00 {} \n".format
+    read = f"> FF B0 23 00 01 01 \n < 00 B0 00 {feig_blocks(['31323334'])}"
+    script = poll("", VICINITY) + poll("=11", "E004015000000001 0000") + read
+    assert data_of("feig", script)["tags"][0]["blocks"] == {}
