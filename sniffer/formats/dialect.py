@@ -33,7 +33,7 @@ _LONE_BYTE = re.compile(r"([^\W\d]{2,20})[\W\d]{1,12}?\b((?:0x)?[0-9a-f]{1,2})\W
 
 class Dialect:
     def __init__(self, head: list[str]) -> None:
-        texts = (STAMP.sub("~", line[:SAMPLE_WIDTH]).partition("#")[0].strip() for line in head)
+        texts = (STAMP.sub("~", _beginning(line)).partition("#")[0].strip() for line in head)
         sample = [text for text in texts if text][:SAMPLE_LINES]
         # C prints a signed char above 7F as FFFFFFxx, and then no byte is above 7F.
         signed = [text for text in sample if _SIGN.search(text)]
@@ -82,6 +82,11 @@ class Dialect:
         for row in (_UNPADDED, _SHORT_ROW):
             text = row.sub(lambda found: re.sub(r"\b(\w)\b", r"0\1", found[0]), text)
         return text
+
+
+def _beginning(line: str) -> str:
+    """Cut between two numbers, because half a number would pass for a spelling."""
+    return line if len(line) <= SAMPLE_WIDTH else line[:SAMPLE_WIDTH].rsplit(" ", 1)[0]
 
 
 def _last_row(line: str) -> re.Match[str] | None:

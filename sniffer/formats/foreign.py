@@ -24,6 +24,7 @@ _SIGNATURES = (
     (0, b"MM\x00*", "a TIFF image", _NOT_A_CAPTURE),
     (0, b"RIFF", "an image, sound or video file", _NOT_A_CAPTURE),
     (4, b"ftyp", "an image or video file", _NOT_A_CAPTURE),
+    (0, b"<svg ", "an SVG image", _NOT_A_CAPTURE),
     (0, b"%PDF-", "a PDF document", "Copy the bytes from it into a text file, or pass them with --hex."),
     (0, b"{\\rtf", "an RTF document", _SAVE_AS_TEXT),
     (0, b"\xd0\xcf\x11\xe0", "an Office document", _SAVE_AS_TEXT),

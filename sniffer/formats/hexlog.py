@@ -16,6 +16,8 @@ GAP_PREFIX = "# capture-gap "
 LATEST_TIME = 1e11
 # Shorter hex without spaces may be a word or a date.
 SHORTEST_UNBROKEN = 8
+# Prose is refused after this many lines without a byte, however long the file is.
+MOST_LINES_BEFORE_DATA = 50_000
 
 
 def hex_line(time: float | None, direction: Direction, data: bytes, comment: str = "") -> str:
@@ -97,6 +99,11 @@ def read(log: Log) -> Iterator[Chunk]:
                 yield new(Chunk, (time, direction, data, None))
                 continue
 
+        if number > MOST_LINES_BEFORE_DATA and not log.started:
+            raise log.refusal(
+                f"is not recognised: its first {MOST_LINES_BEFORE_DATA:,} lines hold no hex bytes. "
+                "Cut them off, or name the format with --input-format."
+            )
         if not body or body.isspace():
             if gap := _gap(line):
                 yield gap

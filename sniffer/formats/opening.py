@@ -31,7 +31,7 @@ def open_capture(path: str | Path, *, input_format: str | None = None, stream: s
     if input_format is not None and input_format not in FORMAT_NAMES:
         raise UsageError(f"Unknown input format {input_format!r}. Choose from: {', '.join(FORMAT_NAMES)}.")
     capture = Capture(iter(()))
-    source = open_source(path, capture.warnings)
+    source = open_source(path)
     capture.name, capture.progress = source.name, source.progress
     try:
         _read(source, capture, input_format, stream)

@@ -14,8 +14,6 @@ from sniffer.formats.spellings import Run, runs_in
 from sniffer.formats.stamps import Clock
 from sniffer.formats.turns import turns_of
 
-# Prose is refused after this many lines without a byte, however long the file is.
-MOST_LINES_BEFORE_DATA = 50_000
 # Fewer bytes than any frame has are, within a sentence, more likely a number.
 SHORTEST_FRAME = 4
 
@@ -70,11 +68,6 @@ class PastedHex:
 
     def read(self, line: str, time: float | None, direction: Direction, announced: bool) -> list[Reading]:
         """`time` and `direction` are those of the line above, and `announced` says that it was a heading."""
-        if self._log.number > MOST_LINES_BEFORE_DATA and not self._log.started:
-            raise self._log.refusal(
-                f"is not recognised: its first {MOST_LINES_BEFORE_DATA:,} lines hold no hex bytes. "
-                "Cut them off, or name the format with --input-format."
-            )
         if (known := self._shapes.read(line)) and not (announced and known.direction == UNKNOWN):
             time = time if announced and known.time is None else known.time
             return [Reading(time, known.direction, known.data)]

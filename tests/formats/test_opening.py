@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sniffer.errors import SnifferError, UsageError
 from sniffer.formats.opening import FORMAT_NAMES, PCAP_FORMATS, open_capture, open_sides
 from sniffer.formats.text import MAX_LINE_LENGTH, lines_of
-from tests.formats.conversation import ALL_BYTES, DUMPS, LOGS, TALK, opened, turns
+from tests.formats.conversation import ALL_BYTES, DUMPS, LOGS, TALK, opened, pairs, rows, turns
 
 
 def test_missing_file_and_directory(tmp_path):
@@ -23,6 +23,8 @@ def test_missing_file_and_directory(tmp_path):
 
 REFUSED = {
     "empty": b"",
+    "is empty": "".encode("utf-16"),
+    "first 50,000 lines": b"\n" * 50_001 + b"05 FF",
     "no hex bytes": b"Dear Ada,\nthe cafe will be closed on 12 Dec 2026.\n",
     "PNG": b"\x89PNG\r\n\x1a\n" + bytes(30),
     "PDF": b"%PDF-1.7\n05 FF 01 00 5D B2",
@@ -72,11 +74,35 @@ def test_input_format_overrides(tmp_path):
         opened(tmp_path, "05 FF", input_format="sokat")
 
 
-def test_gzip_and_what_is_left_of_a_cut_one(tmp_path):
+def test_gzip_whole_and_cut(tmp_path):
     packed = gzip.compress(LOGS["socat"].encode("utf-16"))
     assert turns(opened(tmp_path, packed)[1]) == TALK
-    capture, chunks = opened(tmp_path, packed[:-8])
-    assert turns(chunks) == TALK and "cut short" in capture.warnings[0]
+    with pytest.raises(SnifferError, match=r"cut short.*gzip -dc"):
+        opened(tmp_path, packed[:-8])
+
+
+def test_a_gzip_bomb_is_refused_before_its_first_chunk(tmp_path):
+    (tmp_path / "bomb").write_bytes(REFUSED["times its size"])
+    with pytest.raises(SnifferError, match="times its size"):
+        open_capture(tmp_path / "bomb")
+
+
+@pytest.mark.parametrize(("digits", "gap"), [(8, "   "), (16, " ")], ids=["PowerShell 5", "PowerShell 7"])
+def test_the_column_numbers_of_format_hex_are_not_bytes(tmp_path, digits, gap):
+    ruler = " " * (digits + len(gap)) + pairs(bytes(range(16)))
+    dump = (
+        rows(ALL_BYTES[:30], "@")
+        .replace("@", f"{0:0{digits}X}{gap}", 1)
+        .replace("@", f"{16:0{digits}X}{gap}")
+    )
+    capture, chunks = opened(tmp_path, f"\n\n   Path: C:\\line.bin\n\n{ruler}\n\n{dump}")
+    assert (turns(chunks), capture.warnings) == ([("unknown", ALL_BYTES[:30])], [])
+
+
+def test_a_saleae_table_with_retyped_titles_and_numbers(tmp_path):
+    table = "".join(f"UART,data,0.1{at},0.001,{byte}.0\n" for at, byte in enumerate(TALK[0][1]))
+    capture, chunks = opened(tmp_path, f"Name,Type,Start Time,Duration,Data\n{table}")
+    assert (turns(chunks), capture.warnings) == ([("unknown", TALK[0][1])], [])
 
 
 def test_files_are_streamed(tmp_path):

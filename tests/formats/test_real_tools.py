@@ -197,7 +197,7 @@ def test_sigrok_with_one_decoder_loses_the_direction(tmp_path, program):
 @pytest.mark.parametrize(
     "command",
     [
-        *("xxd", "xxd -g1", "xxd -u -c 32", "xxd -a", "xxd -p", "xxd -i"),
+        *("xxd", "xxd -g1", "xxd -u -c 32", "xxd -a", "xxd -o 5", "xxd -p", "xxd -i"),
         *("hexdump -C", "hexdump", "od -tx1", "od -Ax -tx1z", "od -An -v -tx1"),
     ],
 )
@@ -208,7 +208,7 @@ def test_dumps(tmp_path, program, command, data):
     assert not any(chunk.mark for chunk in chunks)
 
 
-@pytest.mark.parametrize("command", ["od", "xxd -b", "xxd -e"])
+@pytest.mark.parametrize("command", ["od", "od -tu1", "hexdump -b", "xxd -b", "xxd -e"])
 def test_dumps_that_only_look_like_hex_are_refused(tmp_path, program, command):
     name, *flags = command.split()
     with pytest.raises(SnifferError, match="hexdump -C"):

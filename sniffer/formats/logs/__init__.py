@@ -23,7 +23,7 @@ SIGNATURES = {
     "sscom": r"^\[[\d:.]+\].{0,6}(?:→◇|←◆|¡ú¡ó|¡û¡ô)",
     "uartassist": r"^\[[\d :.-]+\]# (?:SEND|RECV) (?:HEX|ASCII)",
     "saleae": r"(?i)\A(?:.*\n){0,9}?(?=.*[,;\t])(?:.*[,;\t])?[\" ]*"
-    r"(?:time ?\[s\]|start_time)[\" ]*(?:[,;\t]|$)",
+    r"(?:time ?\[s\]|start time(?=\W+duration\W+data\b)|start_time)[\" ]*(?:[,;\t]|$)",
     "sigrok": r"^(?:\d+-\d+ )?uart-\d+: |\"pid\": \"uart-\d+\"",
     "spy": r"^(?:\x1b\[\d+m)*\d{6}\.\d{3} (?:[TR]X   |Q-[TR]X )",
     "jpnevulator": r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}:(?: \S+)?\n(?:[0-9A-F]{8}\t)?[0-9A-F]{2}"
@@ -32,8 +32,9 @@ SIGNATURES = {
     r"^(?:\[[\d:. ]+\] *)?(?:< |> \t)0x[0-9a-f]{2}(?: \(.{1,6}\))? *\n"
     r" *(?:\[[\d:. ]+\] *)?(?:< |> \t)0x[0-9a-f]{2}(?: \(.{1,6}\))? *$"
     r"|^[<>] (?:[0-9a-f]{2} ){1,10} *\| ?\S",
-    "xxd": r"\A(?:.*\n){0,5}? *[0-9a-f]{6,7}0: [0-9a-fA-F]{2}",
-    "hexdump": r"\A(?:.*\n){0,5}? *0{6,8}[ \t]+[0-9a-fA-F]{2}|^[0-9a-f]{8}  [0-9a-f]{2} [0-9a-f ]{45,48}\|",
+    "xxd": r"\A(?:.*\n){0,5}? *(?:[0-9a-f]{6,7}0: [0-9a-fA-F]{2}|[0-9a-f]{8}: (?:[0-9a-f]{4} ){2})",
+    "hexdump": r"\A(?:.*\n){0,9}? *(?:0{6,8}|0{16})[ \t]+(?:[0-9a-fA-F]{2}|\d +\d)"
+    r"|^[0-9a-f]{8}  [0-9a-f]{2} [0-9a-f ]{45,48}\|",
 }
 _MODULES = {"sscom": "assistants", "uartassist": "assistants", "xxd": "dumps", "hexdump": "dumps"}
 _SIGNIFICANT_LENGTH = 400

@@ -1,4 +1,4 @@
-"""Dumps with offsets: xxd, hexdump with or without -C, and od -t x1."""
+"""Dumps with offsets: xxd, hexdump with or without -C, od -t x1, Format-Hex and hex editors."""
 
 import re
 from collections.abc import Iterator
@@ -13,8 +13,11 @@ from sniffer.formats.spellings import dump_row, shows
 # How many bytes the "*" lines of one file may stand for.
 MOST_REPEATED = 16 * 1024 * 1024
 
-_ROW = re.compile(r"(\s*)([0-9a-fA-F]{6,8})(?:(:?)\s+(\S.*)|\s*)")
+_ROW = re.compile(r"(\s*)([0-9a-fA-F]{6,8}|0{8}[0-9a-fA-F]{8})(?:(:?)\s+(\S.*)|\s*)")
 _EIGHT_PAIRS = re.compile(r"^((?:\w\w ){8}) (?=\w\w(?: |$))")
+# Format-Hex and hex editors number their columns.
+_RULER = re.compile(r"(?:Offset\S*)?\s+00 01 02 03 04 05 06 07  ?08 09 0A 0B 0C 0D 0E 0F\b", re.I)
+_NOT_HEX = re.compile(r"\d{1,3}(?: +\d{1,3})* +\d{3}(?: +\d{1,3})*")
 _WORDS = re.compile(r"[0-9a-f]{4}(?: +[0-9a-f]{4})* *")
 
 
@@ -36,7 +39,7 @@ def read(log: Log) -> Iterator[Chunk]:
         if row is None or data is None or (base == 8 and row[2].strip("01234567")):
             if line.strip() == "*":
                 starred = True
-            elif row or LOOKS_LIKE_DATA.search(line):
+            elif row or (LOOKS_LIKE_DATA.search(line) and not _RULER.match(line)):
                 log.skip(line)
             elif not line.startswith("$ "):
                 direction = direction_of(line[:LONGEST_PREFIX]) or direction
@@ -83,16 +86,20 @@ def _offset_base(rows: list[re.Match[str]]) -> int:
 
 
 def _refuse_unordered(log: Log, rows: list[re.Match[str]]) -> None:
-    """Octal, bits and swapped groups would all pass for hex."""
-    for row in rows:
-        groups, _, column = (row[4] or "").partition("  ")
-        words = groups.split()
-        if not words or len(words[0]) <= 2 or (data := _bytes(row)) is None:
-            continue
-        octal = not row[3] and len(words[0]) == 6
-        column = column.strip()
-        bits = len(words[0]) == 8 and not groups.strip("01 ") and len(column) == len(words)
-        if octal or bits or (row[3] and len(column) == len(data) and not shows(column, data)):
-            raise log.refusal(
-                "is a dump, but not of hex bytes in their order. Dump it with xxd or hexdump -C."
-            )
+    if any(map(_only_looks_like_hex, rows)):
+        raise log.refusal("is a dump, but not of hex bytes in their order. Dump it with xxd or hexdump -C.")
+
+
+def _only_looks_like_hex(row: re.Match[str]) -> bool:
+    """Decimal, octal, bits and swapped groups would all pass for hex."""
+    body = (row[4] or "").rstrip()
+    if len(row[2]) == 7 and _NOT_HEX.fullmatch(body):
+        return True
+    groups, _, column = body.partition("  ")
+    words = groups.split()
+    if not words or len(words[0]) <= 2 or (data := _bytes(row)) is None:
+        return False
+    octal = not row[3] and len(words[0]) == 6
+    column = column.strip()
+    bits = len(words[0]) == 8 and not groups.strip("01 ") and len(column) == len(words)
+    return octal or bits or bool(row[3] and len(column) == len(data) and not shows(column, data))

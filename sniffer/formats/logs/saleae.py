@@ -17,8 +17,9 @@ from sniffer.formats.stamps import Clock
 
 FINEST_CLOCK = 1e-6
 
-_HEADER = re.compile(r"time ?\[s\]|start_time", re.I)
+_HEADER = re.compile(r"time ?\[s\]|start[_ ]time", re.I)
 _HEX = re.compile(r"(?:^|\()0x([0-9A-Fa-f]+)\b")
+_DECIMAL = re.compile(r"(\d{1,3})(?:[.,]0+)?")
 # A spreadsheet takes a leading apostrophe for its own mark, and drops it.
 _QUOTED_DECIMAL = re.compile(r"'?(\d{1,3})'")
 _OTHER_TYPES = re.compile("address|result|start|stop|enable|disable")
@@ -100,7 +101,8 @@ def _columns(log: Log, header: list[str]) -> _Columns:
     def find(*wanted: str) -> int | None:
         return next((titles.index(title) for title in wanted if title in titles), None)
 
-    time, value = find("time [s]", "time[s]", "start_time"), find("value", "data", "decoded protocol result")
+    time = find("time [s]", "time[s]", "start_time", "start time")
+    value = find("value", "data", "decoded protocol result")
     if time is None or value is None or find("ack/nak", "ack", "mosi") is not None:
         raise log.refusal(
             "is a Saleae export without serial bytes. Add an Async Serial analyzer and export its table."
@@ -129,13 +131,19 @@ def _resolution(times: list[str]) -> float:
 
 def _radix(values: list[str]) -> Callable[[str], int]:
     """A bare digit may be a number or a character, so the whole file decides."""
-    if sum(value.isdecimal() and len(value) > 1 for value in values) * 4 > len(values):
-        return int
+    if sum(bool(_DECIMAL.fullmatch(value)) and len(value) > 1 for value in values) * 4 > len(values):
+        return _decimal
     if sum(bool(_HEX.search(value)) for value in values) * 2 > len(values):
         return _hexadecimal
     if sum(value.startswith("0b") for value in values) * 2 > len(values):
         return lambda value: int(value.replace(" ", ""), 2)
     return int if all(value.isdecimal() for value in values) else _character
+
+
+def _decimal(value: str) -> int:
+    if not (found := _DECIMAL.fullmatch(value)):
+        raise ValueError(value)
+    return int(found[1])
 
 
 def _hexadecimal(value: str) -> int:

@@ -104,8 +104,10 @@ def _check_for_streams(found: bool, unsupported: Counter[int], capture: Capture)
             f"{name} has link type {link_types}, which is not supported. Capture {_SUPPORTED}."
         )
     if not found:
+        # The cause may be that the file is cut short.
+        cause = "".join(f"{warning} " for warning in capture.warnings[:1])
         raise SnifferError(
-            f"{name} holds no serial data, USB bulk data or TCP payload. "
+            f"{name} holds no serial data, USB bulk data or TCP payload. {cause}"
             "Capture the adapter's bus or the reader's network while the host talks to the reader."
         )
     if unsupported:
