@@ -46,10 +46,10 @@ class Salvage:
         if envelope is None or start + envelope.body_offset >= len(stray):
             return None
         size = envelope.declared_size(stray, start)
-        if start == 0 and size < len(stray) and _only_length_is_wrong(stray, envelope):
-            return stray, "bad-checksum"
         if not size:
             return None
+        if start == 0 and size < len(stray) and _only_length_is_wrong(stray, envelope):
+            return stray, "bad-checksum"
         end, marked = start + size, envelope.start is not None
         usual = envelope.length_complement or self._usual_header.match(stray, start)
         if end == len(stray) or self._usual_header.match(stray, end):

@@ -24,16 +24,13 @@ from sniffer.session.matching import (
     seconds_between,
     sequence_of,
 )
+from sniffer.session.overtaking import SKEW, Overtaking
 from sniffer.session.pairing import Pairing
 from sniffer.session.strays import SHORTEST_REMAINS, damaged_frames_in, split_stray
 
 LOOKAHEAD: Final = 32
 # How many frames are asked about one that is in doubt.
 NEARBY: Final = 8
-# How many of the reader's frames may be stamped before their request.
-MOST_OVERTAKING: Final = 4
-# By how many seconds two adapters may disagree, and how long a live line waits for a doubt to clear.
-SKEW: Final = 0.05
 # An echo follows within the time that the bytes take on a slow line, plus the adapter's delay.
 ECHO_DELAY, ECHO_DELAY_PER_BYTE = 0.02, 0.001
 
@@ -43,17 +40,13 @@ class Conversation:
         self.dissector = Dissector(protocol)
         self.pairing = Pairing(self.dissector)
         self._exchanges = Exchanges(self.dissector)
+        self._overtaking = Overtaking(self.dissector)
         self.queue: list[Frame] = []
         self.number = first_number - 1
         self._position = 0
         self._heard: set[Direction] = set()
         self._last_request: Frame | None = None
         self._echoes_seen = self._requests_seen = False
-        # The host's side was garbled just now, so a reply without a request is to be expected.
-        self._request_garbled = True
-        # A reply overtook its request, so up to this number a request's next reply may not be its own.
-        self._skewed_until = 0
-        self._overtaken = 0
 
     def advance(self, frames: list[Frame], *, now: float | None = None, final: bool = False) -> list[Frame]:
         """Take more frames, and return those that are settled. `now` is given on a live line."""
@@ -66,7 +59,7 @@ class Conversation:
             if (
                 self.pairing.idle
                 and queue[self._position].direction == HOST
-                and self.number >= self._skewed_until
+                and self.number >= self._overtaking.until
             ):
                 done += self._take_exchanges(end)
                 if self._position == end:
@@ -92,12 +85,8 @@ class Conversation:
                 if len(candidates) != 1 and now is not None and now - (frame.time or 0) < SKEW:
                     self._position -= 1
                     break
-                in_doubt = not candidates or self.number < self._skewed_until
-                if in_doubt and (distance := self._late_request(frame, candidates)) is not None:
-                    self._position -= 1
-                    queue.insert(self._position, queue.pop(self._position + 1 + distance))
-                    self._skewed_until = self.number + NEARBY
-                    self._overtaken += not candidates and frame.raw != queue[self._position].raw
+                in_doubt = not candidates or self.number < self._overtaking.until
+                if in_doubt and self._fetch_late_request(frame, candidates):
                     continue
                 self._take_reply(frame, candidates)
             done.append(frame)
@@ -114,7 +103,7 @@ class Conversation:
             self.number += len(taken)
             self.pairing.note_exchange(*taken[-2:])
             self._heard |= {HOST, READER}
-            self._last_request, self._request_garbled = None, False
+            self._last_request, self._overtaking.request_garbled = None, False
         return taken
 
     def _upcoming(self) -> Sequence[Frame]:
@@ -135,10 +124,10 @@ class Conversation:
     def _take_request(self, frame: Frame) -> None:
         self._count(frame)
         self.pairing.add_request(frame, self.dissector.request(frame), self._upcoming)
-        self._last_request, self._request_garbled, self._requests_seen = frame, False, True
+        self._last_request, self._overtaking.request_garbled, self._requests_seen = frame, False, True
 
     def _take_reply(self, frame: Frame, candidates: list[Frame]) -> None:
-        if self.number < self._skewed_until:
+        if self.number < self._overtaking.until:
             # The replies ahead may stand before their requests, so counting them proves nothing.
             candidates = [
                 each for each in candidates if (seconds_between(each, frame) or 0) <= SKEW
@@ -182,7 +171,7 @@ class Conversation:
                     self.pairing.miss_reply()
                 if part.direction != READER:
                     self.pairing.miss_request()
-        self._request_garbled |= stray.direction != READER
+        self._overtaking.request_garbled |= stray.direction != READER
         return parts
 
     def _take_echo(self, frame: Frame) -> None:
@@ -236,10 +225,13 @@ class Conversation:
 
     def _infer_direction(self, frame: Frame) -> Direction:
         """On one wire, a frame is what it reads better as."""
+        as_request = self.dissector.request(frame)
         protocol, latest = self.dissector.protocol, self._last_request
+        if as_request.fits and protocol.status_of(as_request.body) is None:
+            return HOST
         candidates = self.pairing.candidates(frame)
         asked = candidates[-1].message if candidates else None
-        as_request, as_reply = self.dissector.request(frame), self.dissector.reply(frame, asked)
+        as_reply = self.dissector.reply(frame, asked)
         answers = asked is not None and sequence_of(protocol, asked.body) == sequence_of(
             protocol, as_reply.body
         )
@@ -277,8 +269,8 @@ class Conversation:
                 continue
             answer, asking = self.dissector.reply(each, as_request), self.dissector.request(each)
             in_sequence = sequence_of(protocol, answer.body) == sequence_of(protocol, as_request.body)
-            # A reply that names no command says something about this frame only if it comes next.
-            may_answer = echoes(as_request, answer.body) and (protocol.echoed or not replies)
+            # Only the replies to earlier requests come before this frame's own.
+            may_answer = echoes(as_request, answer.body) and replies <= len(self.pairing.waiting)
             if may_answer and in_sequence and is_clean(answer) and not (requests and asking.fits):
                 return False
             if asking.fits and not replies and same_request(asking, as_request):
@@ -302,46 +294,13 @@ class Conversation:
         # Here the host calls any reader, and only the reader uses its address.
         return pair == [True, False] and not is_broadcast(protocol, as_request.body)
 
-    def _late_request(self, frame: Frame, candidates: list[Frame]) -> int | None:
-        """How far ahead this reply's or echo's request stands, if a slower adapter stamped it later."""
-        if frame.inferred or frame.stored is not None or frame.time is None:
-            return None
+    def _fetch_late_request(self, frame: Frame, candidates: list[Frame]) -> bool:
+        """Put the request that this frame has overtaken before it, to be taken next."""
         ahead = self._upcoming()
-        distance = next(
-            (at for at, each in enumerate(ahead[:MOST_OVERTAKING]) if each.direction == HOST), None
-        )
-        if distance is None or not ahead[distance].framed:
-            return None
-        late = ahead[distance]
-        lead = seconds_between(frame, late)
-        if lead is None or lead > SKEW:
-            return None
-        request = self.dissector.request(late)
-        message = self.dissector.reply(frame, request)
-        if frame.raw == late.raw and (self._echoes_seen or not (is_clean(message) and message.succeeded)):
-            return distance
-        if candidates and (seconds_between(candidates[-1], frame) or 0) <= SKEW:
-            return None
-        if message.kind != "response" or not (is_clean(message) and echoes(request, message.body)):
-            return None
-        protocol = request.protocol
-        if protocol.sequence_offset is not None:
-            early = sequence_of(protocol, request.body) == sequence_of(protocol, message.body)
-        else:
-            lacks = self._lacks_reply(ahead[distance:], at_end=len(ahead) < LOOKAHEAD)
-            likely = self._overtaken > 1 if candidates else not self._request_garbled
-            early = likely if lacks is None else lacks
-        return distance if early else None
-
-    def _lacks_reply(self, ahead: Sequence[Frame], *, at_end: bool) -> bool | None:
-        """If the first frame has a reply of its own, then so has each request. None if nothing tells."""
-        turns = [each for each in ahead if each.framed]
-        for position, frame in enumerate(turns):
-            if frame.direction != (READER if position % 2 else HOST):
-                return frame.direction == HOST
-            if position % 2 and not (frame.damage or turns[position - 1].damage):
-                request = self.dissector.request(turns[position - 1])
-                reply = self.dissector.reply(frame, request)
-                if reply.kind == "response" and not (reply.fits and echoes(request, reply.body)):
-                    return True
-        return len(turns) % 2 == 1 if at_end else None
+        at_end = len(ahead) < LOOKAHEAD
+        place = self._overtaking.late_request(frame, candidates, ahead, number=self.number, at_end=at_end)
+        if place is None:
+            return False
+        self._position -= 1
+        self.queue.insert(self._position, self.queue.pop(self._position + 1 + place))
+        return True

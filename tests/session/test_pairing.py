@@ -134,3 +134,8 @@ def test_a_lost_reply_among_early_ones_shifts_nothing():
 def test_a_host_that_waits_for_its_replies_has_given_the_older_request_up():
     frames = converse("rr3036", f"> {READ(1)}\n< {BLOCK(1)}\n> {READ(2)}\n> {READ(3)}\n< {BLOCK(3)}")
     assert requests(frames) == [1, 4]
+
+
+def test_a_first_reply_stays_alone_if_the_later_pairs_are_in_order():
+    script = f"0.000 < {NO_TAG}\n0.002 > {INVENTORY}\n0.010 < {NO_TAG}\n0.012 > FF 63\n0.020 < 00 63 00\n"
+    assert requests(converse("feig", script + f"0.022 > {INVENTORY}")) == [None, 2, 4]
