@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, Final
 
 from dissectors.core.roles import Trait
-from sniffer.capture import Framed
+from sniffer.capture import UNKNOWN, Framed
 from sniffer.errors import UsageError
 from sniffer.formats.hexlog import gap_line, hex_line
 from sniffer.formats.pcap.export import Context, ExportWriter
@@ -65,7 +65,9 @@ def _hex_log_line(frame: Frame) -> str:
         line = gap_line(frame.time, frame.direction, " ".join(each.message for each in frame.findings))
     else:
         codes = "".join(f" [{finding.code}]" for finding in frame.findings)
-        line = hex_line(frame.time, frame.direction, frame.raw, frame.summary + codes)
+        # An arrow would pass an inferred direction off as a fact.
+        direction, sender = (UNKNOWN, f"{frame.direction}? ") if frame.inferred else (frame.direction, "")
+        line = hex_line(frame.time, direction, frame.raw, sender + frame.summary + codes)
     return line.rstrip("\n") + "\n"
 
 
@@ -111,8 +113,12 @@ def with_context(frames: Iterable[Frame], keep: Callable[[Frame], bool]) -> Iter
             frame.findings += (REPLY_NOT_EXPORTED,)
         yield frame
 
+    def follows_kept_request() -> bool:
+        """Junk or a gap in the reply's place is why such a request has no `no-response`."""
+        return bool(window) and window[-1].number in wanted and window[-1].kind == "request"
+
     for frame in frames:
-        kept = keep(frame)
+        kept = keep(frame) or (frame.message is None and follows_kept_request())
         if kept:
             wanted.add(frame.number)
             if frame.message and frame.message.parts:

@@ -58,7 +58,7 @@ class Conversation:
         while self._position < end:
             if (
                 self.pairing.idle
-                and queue[self._position].direction == HOST
+                and queue[self._position].direction != READER
                 and self.number >= self._overtaking.until
             ):
                 done += self._take_exchanges(end)
@@ -94,15 +94,15 @@ class Conversation:
         return done
 
     def _take_exchanges(self, end: int) -> list[Frame]:
-        start, self._position = (
-            self._position,
-            self._exchanges.take(self.queue, self._position, end, self.number),
-        )
+        start = self._position
+        # At the start of a single wire, and where it echoes, a frame's place says too little.
+        infer = self._requests_seen and not self._echoes_seen
+        self._position = self._exchanges.take(self.queue, start, end, self.number, infer=infer)
         taken = self.queue[start : self._position]
         if taken:
             self.number += len(taken)
             self.pairing.note_exchange(*taken[-2:])
-            self._heard |= {HOST, READER}
+            self._heard |= {UNKNOWN} if taken[-1].inferred else {HOST, READER}
             self._last_request, self._overtaking.request_garbled = None, False
         return taken
 

@@ -7,7 +7,7 @@ from typing import Final
 
 from dissectors.core.message import Message, decode_reply, decode_request
 from dissectors.core.roles import Trait
-from sniffer.capture import HOST, READER
+from sniffer.capture import HOST, READER, UNKNOWN
 from sniffer.session.dissector import Dissector
 from sniffer.session.frame import Frame
 from sniffer.session.matching import echoes, latency, sequence_of
@@ -23,8 +23,11 @@ class Exchanges:
         # Headers of requests and replies that are known to belong together.
         self._matching: set[bytes] = set()
 
-    def take(self, frames: list[Frame], start: int, end: int, number: int) -> int:
-        """Decode and pair the frames from `start` on, while no request waits. Returns where it stopped."""
+    def take(self, frames: list[Frame], start: int, end: int, number: int, *, infer: bool) -> int:
+        """Decode and pair the frames from `start` on, while no request waits. Returns where it stopped.
+
+        With `infer`, two frames without a direction are taken too, if they read as a request and its reply.
+        """
         dissector, matching = self._dissector, self._matching
         protocol, requests, replies = dissector.protocol, dissector.requests, dissector.replies
         name, request_header, reply_header = (
@@ -35,11 +38,10 @@ class Exchanges:
         dissector.trim()
         for position in range(start, end - 1, 2):
             request, reply = frames[position], frames[position + 1]
-            if (
-                request.direction != HOST
-                or reply.direction != READER
-                or not (request.framed and reply.framed)
-            ):
+            one_wire = request.direction != HOST or reply.direction != READER
+            if one_wire and not (infer and request.direction == reply.direction == UNKNOWN):
+                return position
+            if not (request.framed and reply.framed):
                 return position
             if request.damage or reply.damage or request.stored or request.raw == reply.raw:
                 return position
@@ -57,6 +59,11 @@ class Exchanges:
             if headers not in matching and not self._match(asked, answer, headers):
                 return position
 
+            if one_wire:
+                if answer.status is None:
+                    return position
+                request.direction, reply.direction = HOST, READER
+                request.inferred = reply.inferred = True
             if _TRACKED in asked.traits or _TRACKED in answer.traits:
                 dissector.adopt(request, asked)
                 dissector.adopt(

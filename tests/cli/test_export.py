@@ -49,6 +49,26 @@ def test_filtering_out_replies_does_not_invent_lost_ones(tmp_path):
     assert lost[0] == lost[1] != []
 
 
+def test_junk_in_a_replys_place_stays_with_its_request(tmp_path):
+    poll, no_tag = "07 FF B0 01 00 1C 56", "06 00 B0 01 5C 63"
+    (tmp_path / "in.hex").write_text(f"1.0 > {poll}\n1.1 < FF FE FD FC\n2.0 > {poll}\n2.1 < {no_tag}\n")
+    run(["export", str(tmp_path / "in.hex"), "-Y", "frame.kind == request", "-o", str(tmp_path / "out.pcap")])
+    records = list(sniffer.read(tmp_path / "out.pcap"))
+    assert [each.kind for each in records] == ["request", "junk", "request"]
+    assert "no-response" not in [finding.code for each in records for finding in each.findings]
+
+
+def test_an_inferred_direction_stays_one_in_a_hex_log(tmp_path):
+    (tmp_path / "wire").write_bytes(bytes.fromhex("07 FF B0 01 00 1C 56 06 00 B0 01 5C 63") * 3)
+    run(["export", str(tmp_path / "wire"), "-o", str(tmp_path / "out.hex")])
+    records = list(sniffer.read(tmp_path / "out.hex"))
+    assert [(each.direction, each.direction_inferred) for each in records[:2]] == [
+        ("host", True),
+        ("reader", True),
+    ]
+    assert records == list(sniffer.read(tmp_path / "wire"))
+
+
 def test_nothing_is_overwritten_without_force(tmp_path):
     target = tmp_path / "out.hex"
     target.write_text("> 05 FF 63 D3 AE\n")

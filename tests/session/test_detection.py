@@ -145,17 +145,21 @@ def test_two_files_without_times_are_interleaved():
 
 
 @pytest.mark.parametrize("name", registry.BUILT_IN)
-def test_the_short_way_gives_what_the_long_way_does(name, monkeypatch):
+@pytest.mark.parametrize("one_wire", [False, True])
+def test_the_short_way_gives_what_the_long_way_does(name, one_wire, monkeypatch):
     def everything(chunks):
         frames = frames_from(chunks, name)
         return [
-            (*each, f.summary, f.latency, f.findings) for each, f in zip(outline(frames), frames, strict=True)
+            (*each, f.inferred, f.summary, f.latency, f.findings)
+            for each, f in zip(outline(frames), frames, strict=True)
         ]
 
     chance = random.Random(4)
     with_losses = [chunk for chunk in bundled(name) * 6 if chance.random() > 0.1]
+    if one_wire:
+        with_losses = [chunk._replace(direction="unknown") for chunk in with_losses]
     short = everything(with_losses)
-    monkeypatch.setattr(Exchanges, "take", lambda self, frames, start, end, number: start)
+    monkeypatch.setattr(Exchanges, "take", lambda self, frames, start, end, number, infer: start)
     assert short == everything(with_losses)
 
 
