@@ -66,8 +66,8 @@ def _hex_log_line(frame: Frame) -> str:
     else:
         codes = "".join(f" [{finding.code}]" for finding in frame.findings)
         # An arrow would pass an inferred direction off as a fact.
-        direction, sender = (UNKNOWN, f"{frame.direction}? ") if frame.inferred else (frame.direction, "")
-        line = hex_line(frame.time, direction, frame.raw, sender + frame.summary + codes)
+        comment = (f"{frame.direction}? " if frame.inferred else "") + frame.summary + codes
+        line = hex_line(frame.time, UNKNOWN if frame.inferred else frame.direction, frame.raw, comment)
     return line.rstrip("\n") + "\n"
 
 
