@@ -28,6 +28,7 @@ _SIGN = re.compile(r"(?:\b|(?<=\b0x))f{6}(?=[89a-f][0-9a-f]\b)", re.I)
 _HIGH_BYTE = re.compile(r"(?:\b0x|[ ,])[89a-f][0-9a-f]\b", re.I)
 _LABELLED = re.compile(r"([^\W\d]{2,20}) +((?:[0-9a-f]{1,2}[ ,:-]?)++)$", re.I)
 _JOINED = re.compile(r"(?<![\w:-])(?=[\d:-]{0,200}[a-f])[0-9a-f]{2}([:-])(?:[0-9a-f]{2}\1){2}", re.I)
+_MANY_BYTES = re.compile(r"\b[0-9a-f]{10}|\\x.*\\x|(?:0x\w+\W+){3}0x", re.I)
 _LONE_BYTE = re.compile(r"([^\W\d]{2,20})[\W\d]{1,12}?\b((?:0x)?[0-9a-f]{1,2})\W{0,3}$", re.I)
 
 
@@ -46,11 +47,12 @@ class Dialect:
         # What long reads show holds for the short ones, such as "read 17" and "RX: 10:15".
         labelled = filter(None, map(_LABELLED.search, sample))
         self.labels = {found[1] for found in labelled if re.search(r"(?i)[a-f]|.{11}", found[2])}
-        self.joints = {found[1] for found in map(_JOINED.search, sample) if found}
+        joined = filter(None, map(_JOINED.search, sample))
+        self._joints = {(_last_mark(found.string[: found.start()]), found[1]) for found in joined}
 
         # Print(x, HEX) and spreadsheets drop leading zeros. Then no number in the file has one.
         numbers = re.findall(r"\w+", " ".join(_UNPADDED.findall("\n".join(sample))))
-        self.byte_labels = set() if numbers else _byte_labels(sample)
+        self.byte_labels = set() if numbers or any(map(_MANY_BYTES.search, sample)) else _byte_labels(sample)
         numbers = numbers or [number for row in _rows(sample) for number in row]
         self._unpadded = (
             sum(len(number) == 1 for number in numbers) > 1
@@ -61,6 +63,10 @@ class Dialect:
     @property
     def needs_respelling(self) -> bool:
         return self._sign_extended or self.base != 16
+
+    def joins(self, prefix: str, joint: str) -> bool:
+        """Whether other lines have bytes with this joint behind such a prefix."""
+        return (_last_mark(prefix), joint) in self._joints
 
     def respelled(self, line: str) -> str:
         """The line with its bytes in hex."""
@@ -87,6 +93,10 @@ class Dialect:
 def _beginning(line: str) -> str:
     """Cut between two numbers, because half a number would pass for a spelling."""
     return line if len(line) <= SAMPLE_WIDTH else line[:SAMPLE_WIDTH].rsplit(" ", 1)[0]
+
+
+def _last_mark(prefix: str) -> str:
+    return "".join(re.findall(r"[^\W\d]+|[<>]", prefix)[-1:])
 
 
 def _last_row(line: str) -> re.Match[str] | None:

@@ -10,6 +10,7 @@ from sniffer.errors import SnifferError, UsageError
 from sniffer.formats import hexlog, logs
 from sniffer.formats.foreign import doubt_prose, foreign_kind
 from sniffer.formats.log import Log
+from sniffer.formats.margins import format_and_margin, without_margin
 from sniffer.formats.merging import merge_sides
 from sniffer.formats.source import Source, open_source
 from sniffer.formats.text import is_text, lines_of, wide_encoding
@@ -62,17 +63,18 @@ def open_sides(
 def capture_from_hex(text: str) -> Capture:
     """Pasted bytes, in any of the forms that a text file may have."""
     capture = Capture(iter(()), name="--hex", format="hex")
-    lines = text.strip().splitlines()
-    if len(lines) == 1 and lines[0].isalnum():
+    lines = text.strip("\r\n").splitlines()
+    if text.strip().isalnum():
         # The user said that this is hex, so even "face" is two bytes.
         try:
-            capture.chunks = iter([Chunk(None, UNKNOWN, bytes.fromhex(lines[0]))])
+            capture.chunks = iter([Chunk(None, UNKNOWN, bytes.fromhex(text))])
         except ValueError:
             pass
         else:
             return capture
+    name, margin = _text_format(lines[:_HEAD_LINES])
     log = Log(iter(lines), lines[:_HEAD_LINES], capture)
-    _read_log(log, _text_format(log.head) or "hex", 'Give pairs of hex digits, such as "05 FF 01 00 5D B2".')
+    _read_log(log, name or "hex", margin, 'Give pairs of hex digits, such as "05 FF 01 00 5D B2".')
     return capture
 
 
@@ -90,15 +92,17 @@ def _read(source: Source, capture: Capture, input_format: str | None, stream: st
     if input_format != "raw" and (input_format or not _is_reader_text(head)):
         encoding = wide_encoding(head)
         head_lines = list(islice(lines_of([head], encoding, source.name), _HEAD_LINES))
+        detected, margin = _text_format(head_lines)
         # A tool's text column may hold control characters, so its signature outweighs them.
-        if name := input_format or _text_format(head_lines) or ("hex" if is_text(head) else None):
+        if name := input_format or detected or ("hex" if is_text(head) else None):
             lines = lines_of(source.blocks(), encoding, source.name)
             advice = (
                 "Check the file, or name its format with --input-format (raw takes the bytes as they are)."
             )
             if name == "hex" and not input_format:
                 doubt_prose(head_lines, capture)
-            _read_log(Log(lines, head_lines, capture, stream, source.live), name, advice)
+            log = Log(lines, head_lines, capture, stream, source.live)
+            _read_log(log, name, margin if name == detected else "", advice)
             return
     capture.format = "raw"
     capture.chunks = (Chunk(None, UNKNOWN, block) for block in source.blocks())
@@ -115,13 +119,16 @@ def _is_reader_text(head: bytes) -> bool:
     return is_unframed_reports(sample)
 
 
-def _text_format(head: list[str]) -> str | None:
-    return None if hexlog.is_hex_log(head[:100]) else logs.recognise(head)
+def _text_format(head: list[str]) -> tuple[str | None, str]:
+    return (None, "") if hexlog.is_hex_log(head[:100]) else format_and_margin(head)
 
 
-def _read_log(log: Log, name: str, advice: str) -> None:
+def _read_log(log: Log, name: str, margin: str, advice: str) -> None:
     """Reads up to the first chunk, so that a file without any is refused now."""
     log.capture.format = name
+    if margin:
+        log.head = [without_margin(line, margin) for line in log.head]
+        log.lines = (without_margin(line, margin) for line in log.lines)
     chunks = hexlog.read(log) if name == "hex" else logs.reader(name)(log)
     first = next(chunks, None)
     if first is None:

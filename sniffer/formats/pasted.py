@@ -108,10 +108,10 @@ class PastedHex:
 
     def _is_bytes(self, prefix: str, joint: str, above: Reading) -> bool:
         """Whether digits with this joint, at the end of a line, are bytes and not a time or a date."""
-        expected = joint in self._dialect.joints
+        prefix = prefix[-LONGEST_PREFIX:]
+        expected = self._dialect.joins(prefix, joint)
         if not prefix.strip():
             return self._continues(joint) or (expected and above.announces and above.direction != UNKNOWN)
-        prefix = prefix[-LONGEST_PREFIX:]
         return expected and bool(direction_of(prefix)) and not re.search(r"\d{4},? $|\d[/.-]\d\d,? $", prefix)
 
     def _continues(self, separator: str) -> bool:
@@ -126,7 +126,8 @@ class PastedHex:
 
     def _is_data(self, parts: Parts, run: Run, direction: Direction | None, above: Reading) -> bool:
         """Tells bytes from the words and numbers of a sentence."""
-        if not run.marked and self._may_be_text(run, direction):
+        in_mail_header = parts.prefix in ("Sent: ", "Received: ") and "-" in run.text
+        if not run.marked and self._may_be_text(run, None if in_mail_header else direction):
             return False
         remark = _WORD.search(parts.suffix)
         introduced = _INTRODUCTION.search(parts.prefix[-20:])

@@ -63,12 +63,13 @@ def _key(prefix: str) -> bytes:
 
 
 def _data(text: str) -> bytes | None:
-    """The bytes, if the text is nothing else: pairs with single spaces, unbroken hex or one literal."""
+    """The bytes, if the text is nothing else: pairs with one separator, unbroken hex or one literal."""
     text = text.rstrip()
     try:
         if literal := _LITERAL.fullmatch(text):
             return literal_bytes(literal[1])
-        data = bytes.fromhex(text)
+        joint = text[2:3] if text[2:3] in (":", "-", ",") else " "
+        data = bytes.fromhex(text.replace(joint, " "))
     except ValueError:
         return None
-    return data if len(data) >= SHORTEST_DATA and text.lower() in (data.hex(" "), data.hex()) else None
+    return data if len(data) >= SHORTEST_DATA and text.lower() in (data.hex(joint), data.hex()) else None

@@ -31,6 +31,7 @@ _SEPARATOR = re.compile(r"[\s,;|:-]+")
 _HEXLIFIED = re.compile(f"(?:{_PAIR}){{4,}}+")
 _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{2})|([0-3][0-7]{2}|[0-7]{1,2})|(.))", re.S)
 _ESCAPED = dict(zip(b"abtnvfr\\'\"", b"\a\b\t\n\v\f\r\\'\"", strict=True))
+_LONGEST_ROW = 200
 
 
 class Run(NamedTuple):
@@ -110,12 +111,13 @@ def dump_row(row: str) -> bytes | None:
     except ValueError:
         pass
     # Mail and web pages squeeze the gap to one space. The column has a character for each byte.
-    size = (len(pairs) + 3) // 4
-    for count in (16, size):
+    for gap in re.finditer(" ", pairs[:_LONGEST_ROW]):
         try:
-            data = bytes.fromhex(pairs[: 3 * count])
+            data = bytes.fromhex(pairs[: gap.start()])
         except ValueError:
-            continue
-        if shows(pairs[3 * count :].ljust(count), data):
+            break
+        column = pairs[gap.end() :]
+        # Spaces at either end of the column are lost too.
+        if any(shows(text, data) for text in (column.ljust(len(data)), column.rjust(len(data)))):
             return data
     return None

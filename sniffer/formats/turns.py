@@ -3,9 +3,11 @@
 import re
 
 _ARROW = r"(?:[-=]{0,2}>{1,3}|<{1,3}[-=]{0,2}|[→←])"
-_PARTY = r"(?:host|pc|reader|c1)"
+# C1 is a reader's name only beside the host's. Alone it is a byte.
+_PARTY = r"(?:host|pc|reader)"
+_ROUTE = rf"(?:{_PARTY}|c1) ?{_ARROW} ?{_PARTY}|{_PARTY} ?{_ARROW} ?c1"
 _WORD = (
-    rf"(?:{_PARTY}(?: ?{_ARROW} ?{_PARTY})?|[tr]xd?|sen[dt]|recv|received?|write|read|req(?:uest)?|cmd"
+    rf"(?:{_ROUTE}|{_PARTY}|[tr]xd?|sen[dt]|recv|received?|write|read|req(?:uest)?|cmd"
     r"|command|resp(?:onse)?|rsp|reply|answer)"
 )
 _TIME = r"\[?(?:(?:[\d/.-]{8,10}[ T])?\d\d?:\d\d:\d\d(?:[.,]\d{1,9})?|\d{1,10}\.\d{1,9})\]? {1,4}"

@@ -81,6 +81,28 @@ def test_gzip_whole_and_cut(tmp_path):
         opened(tmp_path, packed[:-8])
 
 
+@pytest.mark.parametrize("margin", ["> ", "    "])
+@pytest.mark.parametrize("name", ["socat", "spy", "sigrok", "saleae/decimal", "hhd/packets", "strace"])
+def test_a_log_quoted_in_a_mail(tmp_path, name, margin):
+    quoted = "".join(f"{margin}{line}".rstrip() + "\n" for line in LOGS[name].splitlines())
+    capture, chunks = opened(tmp_path, f"Ada wrote:\n\n{quoted}\nRegards\n")
+    assert (capture.format, capture.warnings) == (name.partition("/")[0], [])
+    assert [data for _, data in turns(chunks)] == [data for _, data in TALK]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "00000000: 05ff 0100 5db2 ....].",
+        "000000.100 TX 0000 05 FF 01 00 5D B2 ....].",
+        "> 2026/01/15 10:15:00.100000 length=6 from=0 to=5\n\n05 ff 01 00 5d b2 ....].",
+    ],
+)
+def test_a_web_page_changes_the_spacing(tmp_path, text):
+    capture, [chunk] = opened(tmp_path, text)
+    assert (chunk.data, capture.warnings) == (TALK[0][1], [])
+
+
 def test_a_gzip_bomb_is_refused_before_its_first_chunk(tmp_path):
     (tmp_path / "bomb").write_bytes(REFUSED["times its size"])
     with pytest.raises(SnifferError, match="times its size"):

@@ -208,6 +208,13 @@ def test_short_reads_that_look_like_numbers_times_and_dates(mark, joint):
     assert ([chunk.data for chunk in chunks], warnings) == (reads, [])
 
 
+@pytest.mark.parametrize("other", ["Sent: 10:15", "Sent: 15-01-26", "state: 0x0A\n" * 8])
+@pytest.mark.parametrize("spell", [bytes.hex, lambda data: data.hex(":")])
+def test_short_values_between_whole_frames_are_not_reads(other, spell):
+    chunks, warnings = read(f"TX: {spell(REQUEST)}\n{other}\nRX: {spell(TALK[1][1])}")
+    assert (turns(chunks), warnings) == (TALK[:2], [])
+
+
 LOCAL = datetime(2026, 1, 15, 22, 15).timestamp()
 
 
@@ -300,10 +307,11 @@ def test_doubtful_lines_are_counted_and_not_guessed(line):
 @pytest.mark.parametrize(
     "form", ["{0:.3f} TX {1}", "10:15:{0:06.3f} [7] recv: {1}", "[{0:.3f}] {1}", "TX {1}"]
 )
+@pytest.mark.parametrize("joint", [" ", "-", ":"])
 @given(st.lists(st.tuples(st.floats(0, 59), st.binary(min_size=4, max_size=8)), min_size=2, max_size=5))
 @settings(max_examples=20)
-def test_a_line_reads_the_same_after_others_of_its_shape(form, records):
-    lines = [form.format(time, data.hex(" ")) for time, data in records]
+def test_a_line_reads_the_same_after_others_of_its_shape(form, joint, records):
+    lines = [form.format(time, data.hex(joint)) for time, data in records]
     chunks = read("\n".join(lines))[0]
     assert chunks == [read(line)[0][0] for line in lines]
     assert [chunk.data for chunk in chunks] == [data for _, data in records]

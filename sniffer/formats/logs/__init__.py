@@ -25,7 +25,7 @@ SIGNATURES = {
     "saleae": r"(?i)\A(?:.*\n){0,9}?(?=.*[,;\t])(?:.*[,;\t])?[\" ]*"
     r"(?:time ?\[s\]|start time(?=\W+duration\W+data\b)|start_time)[\" ]*(?:[,;\t]|$)",
     "sigrok": r"^(?:\d+-\d+ )?uart-\d+: |\"pid\": \"uart-\d+\"",
-    "spy": r"^(?:\x1b\[\d+m)*\d{6}\.\d{3} (?:[TR]X   |Q-[TR]X )",
+    "spy": r"^(?:\x1b\[\d+m)*\d{6}\.\d{3} (?:[TR]X   |[TR]X 0000 |Q-[TR]X )",
     "jpnevulator": r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}:(?: \S+)?\n(?:[0-9A-F]{8}\t)?[0-9A-F]{2}"
     r"|^[0-9A-F]{8}\t[0-9A-F]{2}|^[0-9A-F]{2}(?: [0-9A-F]{2})* {3,}\t|\A/dev/\S+\n[0-9A-F]{2}\b",
     "interceptty": r"\A(?![\s\S]*^[<>] 0x\w\w?,? 0x)[\s\S]*?"

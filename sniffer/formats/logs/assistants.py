@@ -18,14 +18,15 @@ _UARTASSIST = re.compile(
 
 def read(log: Log) -> Iterator[Chunk]:
     clock = Clock()
-    in_text = False
+    in_text = begun = False
 
     def heading_of(line: str) -> Heading | None:
-        nonlocal in_text
+        nonlocal in_text, begun
         if found := _SSCOM.match(line):
+            begun = True
             length, data = None, row_of(log, found["data"])
         elif found := _UARTASSIST.match(line):
-            in_text = found["mode"] == "ASCII"
+            in_text, begun = found["mode"] == "ASCII", True
             length, data = int(found[4]) if found[4] and not in_text else None, b""
         else:
             return None
@@ -37,6 +38,8 @@ def read(log: Log) -> Iterator[Chunk]:
                 return bytes.fromhex(_END_OF_SENT.sub("", line))
         except ValueError:
             pass
+        if not begun:  # A title.
+            return b""
         log.cure = "Text mode loses bytes: switch the program's display to HEX."
         log.skip(line)
         return b""

@@ -53,7 +53,7 @@ def _bytes(log: Log) -> Iterator[Named]:
 
     for line in log:
         cells = _cells(line, separator)
-        if not "".join(cells).strip() or line == header.string:
+        if not any(map(str.isdecimal, line)) or line == header.string:
             continue
         try:
             if not _is_data(cells, columns):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from sniffer.capture import HOST, READER, Chunk
 from sniffer.formats.log import Log
@@ -33,7 +34,7 @@ def read(log: Log) -> Iterator[Chunk]:
 
 
 def _refuse_without_hex(log: Log) -> None:
-    below = [row for line, row in zip(log.head, log.head[1:], strict=False) if _HEADING.match(line)]
+    below = [row for line, row in pairwise(filter(None, log.head)) if _HEADING.match(line)]
     if below and not any(_ROW.match(row) for row in below):
         raise log.refusal(
             "was written by socat -v alone, which turns most bytes into dots. Capture again with socat -x."

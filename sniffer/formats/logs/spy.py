@@ -7,9 +7,9 @@ from sniffer.capture import HOST, READER, Chunk
 from sniffer.formats.log import Log
 from sniffer.formats.spellings import dump_row
 
-_LINE = re.compile(r"(?:\x1b\[\d+m)*(\d{6,12}\.\d{3}) ([TR])X +(?:<empty>|[0-9A-F]{4,8}  (.*))")
+_LINE = re.compile(r"(?:\x1b\[\d+m)*(\d{6,12}\.\d{3}) ([TR])X +(?:<empty>|[0-9A-F]{4,8} +(.*))")
 _DATA_LABEL = re.compile(r" [TR]X |(?: [0-9A-F]{2}){3}")
-_HALF_ROW = 8 * len("00 ")
+_HALF_ROW = re.compile(r"^((?:\w\w ){8}) ")
 
 
 def read(log: Log) -> Iterator[Chunk]:
@@ -18,7 +18,7 @@ def read(log: Log) -> Iterator[Chunk]:
         if found and found[3] is None:
             continue
         # The wider gap after eight bytes is not the one before the text column.
-        data = found and dump_row(found[3][:_HALF_ROW] + found[3][_HALF_ROW + 1 :])
+        data = found and dump_row(_HALF_ROW.sub(r"\1", found[3]))
         if found and data:
             yield Chunk(float(found[1]), HOST if found[2] == "T" else READER, data)
         elif _DATA_LABEL.search(line):
