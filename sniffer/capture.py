@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple
 
-from dissectors.core.findings import Finding
+from dissectors.core.findings import NOTE, Finding
 from dissectors.core.line import Line
 
 Direction = Literal["host", "reader", "unknown"]
@@ -33,13 +33,22 @@ class Framed(NamedTuple):
     findings: tuple[Finding, ...] = ()
 
 
+class Noted(NamedTuple):
+    """The chunk's frame has a finding that the traffic cannot show."""
+
+    finding: Finding
+
+
+REPLY_NOT_EXPORTED: Final = Finding("reply-not-exported", NOTE, "The export's filter left out the reply.")
+
+
 class Chunk(NamedTuple):
     """One read or one line of a log. Its ends need not be the ends of a frame."""
 
     time: float | None
     direction: Direction
     data: bytes
-    mark: Gap | Framed | None = None
+    mark: Gap | Framed | Noted | None = None
 
 
 @dataclass

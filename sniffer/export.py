@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import BinaryIO, Final
 
 from dissectors.core.roles import Trait
-from sniffer.capture import UNKNOWN, Framed
+from sniffer.capture import REPLY_NOT_EXPORTED, UNKNOWN, Framed
 from sniffer.errors import UsageError
 from sniffer.formats.hexlog import gap_line, hex_line
 from sniffer.formats.pcap.export import Context, ExportWriter
 from sniffer.output import created_whole
 from sniffer.session.frame import Frame
-from sniffer.session.pairing import LONGEST_WAIT, REPLY_NOT_EXPORTED
+from sniffer.session.pairing import LONGEST_WAIT
 from sniffer.wireshark.tracked import tracked
 
 SUFFIXES: Final = (".pcapng", ".pcap", ".hex")

@@ -6,7 +6,7 @@ Lines in just that form are read here, quickly. All others go to the lenient rea
 from collections.abc import Iterable, Iterator
 from typing import Final
 
-from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Gap
+from sniffer.capture import HOST, READER, REPLY_NOT_EXPORTED, UNKNOWN, Chunk, Direction, Gap, Noted
 from sniffer.formats.dialect import Dialect
 from sniffer.formats.log import Log
 
@@ -18,6 +18,10 @@ LATEST_TIME = 1e11
 SHORTEST_UNBROKEN = 8
 # Prose is refused after this many lines without a byte, however long the file is.
 MOST_LINES_BEFORE_DATA = 50_000
+
+# Of an export's comments only this ending is read back, or the request would seem unanswered.
+_LEFT_OUT: Final = f" [{REPLY_NOT_EXPORTED.code}]"
+_NO_REPLY_DUE: Final = Noted(REPLY_NOT_EXPORTED)
 
 
 def hex_line(time: float | None, direction: Direction, data: bytes, comment: str = "") -> str:
@@ -69,7 +73,9 @@ def read(log: Log) -> Iterator[Chunk]:
     dialect = None if is_hex_log(log.head[:100]) else Dialect(log.head)
 
     for number, line in enumerate(_in_hex(log, dialect), 1):
-        body = line.partition("#")[0].rstrip() if "#" in line else line
+        body, mark = line, None
+        if "#" in line:
+            body, mark = line.partition("#")[0].rstrip(), _NO_REPLY_DUE if line.endswith(_LEFT_OUT) else None
         stamp, arrow, digits = body.partition("> ")
         side = HOST
         if not arrow:
@@ -96,7 +102,7 @@ def read(log: Log) -> Iterator[Chunk]:
                     announced = False
                 elif arrow or stamp:
                     time, direction = seconds, side
-                yield new(Chunk, (time, direction, data, None))
+                yield new(Chunk, (time, direction, data, mark))
                 continue
 
         if number > MOST_LINES_BEFORE_DATA and not log.started:
@@ -112,7 +118,7 @@ def read(log: Log) -> Iterator[Chunk]:
             continue
         if exact := _unknown_side(body):
             time, direction, announced = None, UNKNOWN, False
-            yield Chunk(None, UNKNOWN, exact)
+            yield Chunk(None, UNKNOWN, exact, mark)
             continue
         if lenient is None:
             from sniffer.formats.pasted import PastedHex

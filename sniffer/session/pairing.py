@@ -13,7 +13,7 @@ from dissectors.core.findings import NOTE, WARNING, Finding
 from dissectors.core.message import Message
 from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Trait
-from sniffer.capture import HOST
+from sniffer.capture import HOST, REPLY_NOT_EXPORTED
 from sniffer.session import matching
 from sniffer.session.dissector import Dissector
 from sniffer.session.frame import Frame
@@ -32,7 +32,6 @@ NO_RESPONSE: Final = Finding(
     "No reply to this request. Check the reader's power, address and line settings, and the host's time-out.",
 )
 ENDS_BEFORE_REPLY: Final = Finding("no-response", NOTE, "The capture ends before any reply to this request.")
-REPLY_NOT_EXPORTED: Final = Finding("reply-not-exported", NOTE, "The export's filter left out the reply.")
 UNSOLICITED: Final = Finding(
     "unsolicited-response",
     WARNING,
@@ -70,7 +69,9 @@ class Pairing:
                     self._give_up(older)
         if frame.damage:
             self.miss_request()
-        if Trait.NO_REPLY not in message.traits and REPLY_NOT_EXPORTED not in (frame.stored or ()):
+        if frame.stored and REPLY_NOT_EXPORTED in frame.stored:
+            frame.findings += (REPLY_NOT_EXPORTED,)
+        elif Trait.NO_REPLY not in message.traits:
             self.waiting.append(frame)
 
     def add_reply(self, frame: Frame, request: Frame | None) -> None:

@@ -9,7 +9,7 @@ from dissectors.core.line import Line
 from dissectors.core.message import DECODER_CODES
 from dissectors.core.protocol import Protocol
 from sniffer.analysis.inspector import Inspector
-from sniffer.capture import READER, Chunk, Framed
+from sniffer.capture import READER, Chunk, Framed, Gap
 from sniffer.session.conversation import Conversation
 from sniffer.session.frame import Frame
 from sniffer.session.strays import JUNK
@@ -46,7 +46,7 @@ class Pipeline:
                 frames.append(exported_frame(0, chunk, mark, None))
                 frames[-1].findings = mark.findings
                 continue
-            if mark:
+            if isinstance(mark, Gap):
                 frames.append(gap_frame(0, time, direction, mark))
             for start in range(0, len(data), LONGEST_RAW_RECORD):
                 frames.append(Frame(0, time, direction, data[start : start + LONGEST_RAW_RECORD], False))

@@ -10,7 +10,7 @@ from dissectors.core.findings import WARNING, Finding
 from dissectors.core.framer import Framer
 from dissectors.core.framing import Framing
 from dissectors.core.protocol import Protocol
-from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Framed, Gap
+from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Framed, Gap, Noted
 from sniffer.session.frame import Frame
 
 # How long, in seconds, a live line waits for the rest of a frame.
@@ -86,6 +86,9 @@ class Streams:
                 if not stream.origins and is_frame(data):
                     held.append(Frame(order, time, direction, data, True))
                     continue
+            elif isinstance(mark, Noted):
+                held += stream.flush() + _noted(stream.feed(order, time, data) + stream.flush(), mark)
+                continue
             else:
                 held += stream.flush()
                 if isinstance(mark, Framed):
@@ -121,6 +124,12 @@ class Streams:
             ready -= 1
         self._held = frames[ready:]
         return frames[:ready]
+
+
+def _noted(frames: list[Frame], mark: Noted) -> list[Frame]:
+    for frame in frames:
+        frame.stored = (mark.finding,)
+    return frames
 
 
 def gap_frame(order: int, time: float | None, direction: Direction, gap: Gap) -> Frame:

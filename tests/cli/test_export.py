@@ -40,11 +40,12 @@ def test_a_filtered_export_keeps_the_requests_of_its_replies(tmp_path):
     assert replies[0] == replies[1]
 
 
-def test_filtering_out_replies_does_not_invent_lost_ones(tmp_path):
-    run(["export", bundled("feig"), "-Y", "frame.kind == request", "-o", str(tmp_path / "out.pcapng")])
+@pytest.mark.parametrize("name", ["out.pcapng", "out.hex"])
+def test_filtering_out_replies_does_not_invent_lost_ones(name, tmp_path):
+    run(["export", bundled("feig"), "-Y", "frame.kind == request", "-o", str(tmp_path / name)])
     lost = [
         [each.time for each in sniffer.read(path) if any(f.code == "no-response" for f in each.findings)]
-        for path in (bundled("feig"), tmp_path / "out.pcapng")
+        for path in (bundled("feig"), tmp_path / name)
     ]
     assert lost[0] == lost[1] != []
 
