@@ -32,6 +32,7 @@ def table(title: str, heading: Sequence[str], rows: dict[str, Sequence[str]]) ->
 
 def all_commands(folder: Path, protocol: str, frames: int, repeats: int) -> dict[str, Run]:
     """The two dissectors that are compared take turns, so that a drift of the machine meets both."""
+    print(f"Timing {protocol} on {frames:,} frames", file=sys.stderr)
     recording = traffic.record(folder / "varied.pcapng", traffic.varied(protocol), frames)
     modbus = traffic.record(folder / "modbus.pcapng", traffic.modbus(), frames)
     export, plugin = folder / "export.pcapng", folder / "plugin.lua"
