@@ -100,4 +100,8 @@ def _membership(node: Node) -> Filter:
         for member in cast(list[Node], node.children[3:])
     ]
     check = among(term_of(child_of(node, 1)), members)
-    return (check.negated() if negated else check).quantified(_every(node, negated))
+    if negated and node.children[0] is None:
+        # As in Wireshark 4.0, it is `not (a in b)`, and so holds where the field is absent.
+        inside = check.quantified(every=False)
+        return lambda frame: not inside(frame)
+    return (check.negated() if negated else check).quantified(_every(node, False))

@@ -31,6 +31,13 @@ _OTHER_NAMES: Final = {
     "_ws.col.info": "frame.summary",
     "_ws.expert": "finding",
     "finding.code": "finding",
+    "_ws.expert.severity": "finding.severity",
+    "_ws.expert.message": "finding.message",
+    "_ws.malformed": "finding",
+    "frame.comment": "frame.summary",
+    "frame.time_delta": "frame.latency",
+    "frame.time_delta_displayed": "frame.latency",
+    "tag": "tag.uid",
     "uids": "tag.uid",
 }
 
@@ -60,6 +67,8 @@ def _nearest_field(name: str) -> str | None:
     if name in _OTHER_NAMES:
         return _OTHER_NAMES[name]
     siblings = fields_under(name.partition(".")[0])
+    if f"frame.{name}" in COMMON_FIELDS:
+        return f"frame.{name}"
     if guess := nearest(name, siblings, 0.8):
         return guess
     everything = all_fields()

@@ -10,10 +10,15 @@ from lark import Token
 
 from sniffer.filters.errors import FilterError, nearest
 from sniffer.filters.field import FilterField, loose
+from sniffer.filters.regexes import compile_regex
 
-_ESCAPE: Final = re.compile(rb"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5}|[0-3][0-7]{2}|.)", re.S)
-_LETTER_ESCAPES: Final = dict(zip(b"abfnrtv0\\\"'", b"\a\b\f\n\r\t\v\0\\\"'", strict=True))
-_SECONDS: Final = re.compile(r"(-?\d+(?:\.\d+)?(?:e-?\d+)?)(s|ms|us)?")
+_ESCAPE: Final = re.compile(
+    rb"\\(x[0-9a-fA-F]{1,2}|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5}|[0-3]?[0-7]{1,2}|.)", re.S
+)
+_LETTER_ESCAPES: Final = dict(zip(b"abfnrtv\\\"'", b"\a\b\f\n\r\t\v\\\"'", strict=True))
+_SECONDS: Final = re.compile(r"(-?\d*\.?\d+(?:[eE]-?\d+)?) ?(s|ms|us)?")
+# As Wireshark writes times.
+_TIME_FORMATS: Final = ("%b %d, %Y %H:%M:%S", "%b %d, %Y %H:%M:%S.%f")
 _EXPONENTS: Final = {None: 1, "s": 1, "ms": 1_000, "us": 1_000_000}
 _TRUTH: Final = {"true": 1, "yes": 1, "false": 0, "no": 0}
 
@@ -58,10 +63,8 @@ def regex_for(field: FilterField, token: Token) -> re.Pattern[Any]:
     # Wireshark needs "\\d" outside raw strings, and people write "\d". Both work.
     pattern = pattern_of(token) if token[0] in "rR" else pattern_of(token).replace("\\\\", "\\")
     try:
-        if field.type == "bytes":
-            return re.compile(pattern.encode("utf-8", "surrogateescape"), re.IGNORECASE | re.DOTALL)
-        return re.compile(pattern, re.IGNORECASE)
-    except (re.error, OverflowError, ValueError) as error:
+        return compile_regex(pattern, for_bytes=field.type == "bytes")
+    except ValueError as error:
         raise refusal(token, f"The regular expression is wrong: {error}.") from None
 
 
@@ -79,7 +82,7 @@ def refusal(token: Token, reason: str) -> FilterError:
 
 def _unescape(match: re.Match[bytes]) -> bytes:
     code = match[1]
-    if len(code) == 1:
+    if len(code) == 1 and code not in b"01234567":
         return bytes([_LETTER_ESCAPES[code[0]]]) if code[0] in _LETTER_ESCAPES else match[0]
     if code[:1] in b"uU":
         return chr(int(code[1:], 16)).encode("utf-8", "surrogatepass")
@@ -124,6 +127,9 @@ def _seconds(field: FilterField, token: Token) -> float:
         return float(match[1]) / _EXPONENTS[match[2]]
     with suppress(ValueError, OverflowError, OSError):
         return datetime.fromisoformat(text).timestamp()
+    for layout in _TIME_FORMATS:
+        with suppress(ValueError, OverflowError, OSError):
+            return datetime.strptime(re.sub(r"(\.\d{6})\d+", r"\1", text), layout).timestamp()
     raise refusal(token, f'{field.name} takes seconds, such as 0.05, 50ms or "2025-01-31 14:00:00".')
 
 
@@ -136,6 +142,8 @@ def _bytes_for(field: FilterField, token: Token) -> bytes:
     with suppress(ValueError):
         groups = re.split(r"[-.: ]", text)
         return b"".join(bytes.fromhex(group.zfill(2) if group else "-") for group in groups)
+    if re.fullmatch(r"\d{3}", token) and int(token) < 256:
+        raise refusal(token, f"Bytes are written in hex. For {token}, write 0x{int(token):02X}.")
     advice = "" if field.type == "uid" else ", or text in double quotes"
     raise refusal(token, f"{field.name} takes pairs of hex digits, such as E0:04 or E004{advice}.")
 
@@ -144,4 +152,9 @@ def _name_for(field: FilterField, token: Token) -> str:
     key = loose(text_of(token))
     if field.closed and key not in field.choices():
         raise refusal(token, f"{field.name} is one of {', '.join(field.choices())}.")
+    if token.type == "WORD" and integer(token) is not None:
+        # A code such as 0xB0 would pass no frame, and look like an answer.
+        raise refusal(
+            token, f"{field.name} takes a name. `rfid-sniffer fields {field.name} --values` lists them."
+        )
     return key

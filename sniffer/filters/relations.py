@@ -1,6 +1,6 @@
 """Comparisons. As in Wireshark 4, one fails where its field is absent, and any value may satisfy it.
 
-The exceptions are `!=`, `===` and `not in`, which every value must satisfy.
+The exceptions are `!=` and `===`, which every value must satisfy.
 """
 
 import operator
@@ -22,6 +22,7 @@ _SPELLINGS: Final = {
     "all_ne": "!=",
     "all_eq": "===",
     "any_ne": "!==",
+    "~=": "!==",
     "lt": "<",
     "le": "<=",
     "gt": ">",

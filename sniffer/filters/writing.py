@@ -40,9 +40,9 @@ def completions(typed: str) -> list[Completion]:
     if not dot and (starts := [each for each in prefixes() if each.startswith(word) and each != word]):
         return [Completion(start, each) for each in starts]
     fields = fields_under(prefix)
-    names = sorted(
-        (name for name in fields if rest in name), key=lambda name: (not name.startswith(word), name)
-    )
+    # Tab must not exchange a whole name for one that merely holds it.
+    fitting = (name for name in fields if (name.startswith(word) if word in fields else rest in name))
+    names = sorted(fitting, key=lambda name: (not name.startswith(word), name))
     return [Completion(start, name, fields[name].label) for name in names]
 
 

@@ -28,6 +28,18 @@ WRONG = {
     "frame.len‸[0] == 1": "sliced",
     "frame‸[3-1] == 1": "A slice is",
     'frame.summary matches ‸"("': "regular expression",
+    'frame matches ‸"' + "(" * 2000 + '"': "regular expression",
+    'frame matches ‸"[[:letter:]]"': "no class",
+    "frame.command == ‸0xB0": "takes a name",
+    "frame[1] == ‸255": "0xFF",
+    "frame.len > 1 ‸AND tag.uid": "lower case: and",
+    "NOT ‸tag.uid": "lower case: not",
+    "frame.len in ‸(1, 2)": "Write a set",
+    'frame not ‸contains "a"': "before the field",
+    "frame.latency > 20 ‸ms": "without a space",
+    "frame.number ‸% 2 == 0": "Arithmetic",
+    "‸tag == E0": "nearest is tag.uid;",
+    "‸command == Halt": "nearest is frame.command;",
     "feig.tag ‸== 1": "group",
     "frame.len ‸== tag.uid": "cannot be compared",
     "frame.summary & ‸1": "mask",
@@ -35,7 +47,7 @@ WRONG = {
     "frame.latency > ‸slow": "seconds",
     '‸"Inventory"': "frame contains",
     "‸" + "not " * 2000 + "frame": "nests",
-    '__import__("os")‸.system("true")': "no meaning",
+    '__import__("os")‸.system("true")': "after its dot",
 }
 
 

@@ -50,7 +50,9 @@ CASES = {
     "all tag.uid contains E004": [5],
     "any tag.uid != E004010809B9CB12": [4],
     "!(tag.uid == E01680FF08005024)": [number for number in EVERY if number != 4],
-    "tag.uid not in {E01680FF08005024}": [5],
+    "tag.uid ~= E004010809B9CB12": [4],
+    "tag.uid not in {E01680FF08005024}": [number for number in EVERY if number != 4],
+    "all tag.uid not in {E01680FF08005024}": [5],
     "count(tag.uid) == 2": [4],
     # Sets.
     "frame.number in {1, 3, 10..12}": [1, 3, 10, 11],
@@ -82,6 +84,16 @@ CASES = {
     'frame matches "ABCD"': [6],
     r'feig.data == "EF\"\\"': [6],
     r'feig.data == "\x61\142cd"': [6],
+    r'frame contains "\xB0\1\0"': [1, 3],
+    r'frame contains "\x4\2"': [5],
+    r"feig.status == '\1'": [2],
+    # PCRE's spellings.
+    'frame matches "a[[:lower:]]{3}"': [6],
+    'frame matches "(?-i)ABCD"': [],
+    'frame matches "(?-i)abcd"': [6],
+    r'frame matches r"(?<first>\x{61})\Qbc\E"': [6],
+    r'frame.command matches r"reset\z"': [10, 11],
+    'frame.command matches "[[c]pu"': [10, 11],
     r'frame ~ r"\x00\x00\x00$"': [9],
     r'frame.summary matches "block \d\d"': [7, 8],
     r'frame.summary matches "block \\d\\d"': [7, 8],
@@ -106,6 +118,9 @@ CASES = {
     # Times.
     "frame.latency > 0.05": [4],
     "frame.latency >= 20ms": [4, 6, 8],
+    "frame.latency > .05": [4],
+    "frame.latency > 5E-2": [4],
+    'frame.time < "Jan 3, 1970 00:00:00.123456789"': EVERY,
     "frame.time >= 5": [10, 11],
     'frame.time < "1970-01-01 00:00:01+00:00"': [1, 2],
 }
