@@ -1,4 +1,4 @@
-"""What the frame list says while it is empty."""
+"""What to do next: while the frame list is empty, and after a notice."""
 
 from typing import Final
 
@@ -8,6 +8,14 @@ _SILENCE: Final = """Nothing has arrived yet on {name}. If the host is sending, 
 - that these are the right ports (rfid-sniffer ports lists them),
 - that each adapter's RX is on a line's TX, with a common ground and the right voltage,
 - with a bridge or relay, that the host program uses its link or address."""
+
+# Notices name the command line's options. Here, keys do the same.
+_KEYS_FOR_OPTIONS: Final = {" -p": "p chooses the protocol", " --swap": "x swaps the sides"}
+
+
+def keys_for(notices: str) -> str:
+    keys = [key for option, key in _KEYS_FOR_OPTIONS.items() if option in notices]
+    return ", ".join([*keys, "Esc hides this"])
 
 
 def advice_for(document: Document) -> str:

@@ -21,6 +21,7 @@ from sniffer.capture import Capture
 from sniffer.errors import SnifferError
 from sniffer.session.frame import Frame
 from sniffer.session.session import RAW
+from sniffer.tui.advice import keys_for
 from sniffer.tui.dialogs import Choice, QuitQuestion
 from sniffer.tui.frames_pane import FRAME_KEYS, FramesPane
 from sniffer.tui.help import Help
@@ -155,7 +156,7 @@ class SnifferApp(App[None]):
         if notices != self._notices:
             self._notices = notices
             lines = "\n".join(printable(" ".join(each.splitlines())) for each in notices)
-            self._banner.update(Text.assemble(lines, (" (Esc hides this)", "dim")))
+            self._banner.update(Text.assemble(lines, (f" ({keys_for(lines)})", "dim")))
             self._banner.display = bool(notices)
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:

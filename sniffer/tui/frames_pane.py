@@ -146,7 +146,9 @@ class FramesPane(Vertical):
     def go_to(self, number: int) -> None:
         document = self.document
         if not 1 <= number <= len(document.store):
-            self.tell(f"There is no frame {number}. The last is {len(document.store)}.", warning=True)
+            yet, so_far = (" yet", " so far") if document.loading and number else ("", "")
+            last = f" The last{so_far} is {len(document.store)}." if len(document.store) else ""
+            self.tell(f"There is no frame {number}{yet}.{last}", warning=True)
             return
         if number not in document.listing:
             self.apply_filter("")
@@ -159,7 +161,13 @@ class FramesPane(Vertical):
         self.bar.input.focus()
 
     def action_go_to(self) -> None:
-        question = Prompt("Go to frame", f"A number from 1 to {len(self.document.store)}", digits=True)
+        last = len(self.document.store)
+        hint = (
+            f"A frame's number. There are {last} so far"
+            if self.document.loading
+            else f"A number from 1 to {last}"
+        )
+        question = Prompt("Go to frame", hint, digits=True)
         self.app.push_screen(question, lambda answer: self.go_to(int(answer)) if answer else None)
 
     def action_partner(self) -> None:
@@ -191,12 +199,13 @@ class FramesPane(Vertical):
             self.action_find()
         else:
             self._search(
-                lambda number: query.span_in(frame(number)), backwards, f"No listed frame has {query.typed}"
+                lambda number: query.span_in(frame(number)), backwards, f"No listed frame has {query.typed}."
             )
 
     @work(exclusive=True, group="search")
     async def _search(self, span_in: Callable[[int], range | None], backwards: bool, failure: str) -> None:
         listing = self.document.listing
+        unfinished = listing.behind or (self.document.loading and not self.document.live)
         try:
             for count, number in enumerate(listing.around(self.list.selected or 0, backwards=backwards)):
                 if (span := span_in(number)) is not None:
@@ -208,7 +217,7 @@ class FramesPane(Vertical):
                     await self._pacer.give_way()
         finally:
             self.searched = None
-        self.tell(failure)
+        self.tell(failure + " Some frames were still to come: try again." * bool(unfinished))
 
     def stop_search(self) -> bool:
         return bool(self.workers.cancel_group(self, "search"))

@@ -35,17 +35,22 @@ class SaveDialog(Dialog[str]):
         self._scope_list.can_focus = False
         self._scope_list.highlighted = len(self._scopes) - 1 if Scope.DISPLAYED in self._scopes else 0
         self._file = Input(f"capture-{datetime.now():%Y%m%d-%H%M%S}.pcapng", compact=True)
+        self._endings = Label()
         self._outcome = Label(id="outcome")
 
     def compose(self) -> ComposeResult:
         with self.box("Save", "↑↓ choose, Enter saves, Esc goes back"):
             yield self._scope_list
-            yield Label("File name, ending in .pcapng, .pcap or .hex:")
+            yield self._endings
             yield self._file
             yield self._outcome
 
     def on_mount(self) -> None:
         self.set_interval(0.2, self._show_progress)
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        recording = self._scopes[event.option_index] is Scope.RECORDING
+        self._endings.update(f"File name, ending in .pcapng{'' if recording else ', .pcap or .hex'}:")
 
     def on_unmount(self) -> None:
         if self._saving:

@@ -77,3 +77,14 @@ async def test_saving_all_or_the_filtered_frames(tmp_path):
         await user.press("down", "enter")
         await user.sees("Saved 2 frames")
     assert [record["raw"][:8] for record in cli_records(target)] == ["09FFB023", "0600B083"]
+
+
+async def test_neither_tab_nor_a_click_loses_or_applies_what_was_typed():
+    async with using(size=SMALL) as user:
+        await user.press("/", *"feig.status", "tab", *">1", "tab")
+        await user.sees("✓ feig.status>1")
+        await user.click("Read Multiple")
+        await user.sees("✓ feig.status>1", "not applied")
+        await user.press("/", "enter")
+        await user.sees("1 of 10 frames")
+        await user.misses("not applied")

@@ -37,6 +37,7 @@ async def test_following_stops_on_scrolling_and_resumes_by_key():
     with tapped() as (line, feed):
         async with using(feed, SMALL) as user:
             await user.sees("Nothing has arrived yet", "38400 8N1", "Live")
+            await user.press("down")  # With no frame to rest on, following goes on.
             line.send(reads(range(20)))
             await user.is_at(40)
             await user.press("escape", "up")
@@ -53,7 +54,7 @@ async def test_bytes_that_do_not_frame_bring_advice_and_expendable_ones_no_quest
     with tapped(expendable=True) as (line, feed):
         async with using(feed, SMALL) as user:
             line.send(b"\xf8\x80\x00\x80" * 10)
-            await user.sees("No known protocol frames these bytes", "[junk]")
+            await user.sees("No known protocol frames these bytes", "[junk]", "chooses")
             await user.press("q")
             await user.until(lambda: user.app.return_code == 0)
 

@@ -10,6 +10,7 @@ from sniffer.rendering.json_lines import json_lines
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.feeds import FileFeed, PipeFeed
 from sniffer.tui.model.folding import Folding
+from sniffer.tui.model.search import Query
 from sniffer.tui.model.spool import Spool
 from sniffer.tui.model.store import FrameStore
 from tests.conversations import chunks_of, frames_from
@@ -119,3 +120,16 @@ def test_folding_hides_only_repeats_of_what_it_shows(runs, data):
         fold = folding.folds.get(start)
         rebuilt += rebuilt[-fold.period :] * fold.repeats if fold else [frames[start]]
     assert rebuilt == frames
+
+
+def test_text_is_found_across_blocks_that_the_line_parts_and_reverses():
+    read = "> FF B0 23 01 E0 04 01 08 09 B9 CB 12 04 02\n< 00 B0 00 02 04 00 64 63 62 61 00 68 67 66 65"
+    reply = loaded(feed_of(read)).store.frame(2)
+    assert Query("CDEF").span_in(reply) is not None
+    assert Query("cdfe").span_in(reply) is None
+
+
+def test_the_notice_that_nothing_frames_goes_once_something_does():
+    noise = "> =" + "00 " * 5000 + "\n"
+    assert "Nothing here frames" in loaded(feed_of(noise), "feig").notices()[0]
+    assert loaded(feed_of(noise + CONVERSATION), "feig").notices() == []

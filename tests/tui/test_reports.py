@@ -5,7 +5,7 @@ from tests.tui.driving import SMALL, using
 async def test_each_entry_of_the_three_reports_leads_to_its_frame():
     async with using(size=SMALL) as user:
         await user.press("2")
-        await user.sees("Likeliest cause (reader-error)", "X reader-error, frame 8")
+        await user.sees("Likeliest cause: reader-error", "X reader-error, frame 8")
         await user.press("down", "enter")
         await user.is_at(8)
         await user.sees("Display filter")

@@ -13,6 +13,8 @@ from sniffer.tui.model.store import FrameStore
 
 # More frames than one step of loading brings, so that a filter catches up with a live line.
 _FILTER_STEP: Final = 64
+# How the session's notice begins when the protocol was named and the first bytes do not fit it.
+_NOTHING_FRAMES_AS: Final = "Nothing here frames as"
 
 
 class Document:
@@ -56,6 +58,8 @@ class Document:
     def notices(self) -> list[str]:
         outdated = NOTHING_FRAMES if self.session.protocol else None
         told = [*self.feed.notices(), *self.session.notices, *([str(self.error)] if self.error else [])]
+        if self.store.has_good_frame:
+            told = [each for each in told if not each.startswith(_NOTHING_FRAMES_AS)]
         return [each for each in dict.fromkeys(told) if each != outdated]
 
     def work(self, seconds: float) -> bool:

@@ -18,19 +18,24 @@ from sniffer.tui.model.outline import Later, Node
 MOST_TAGS: Final = 1000
 # So few tags fit on the screen with their memory.
 _MOST_OPEN_TAGS: Final = 3
+# More would bury the next tag, and be laid out anew every second while frames arrive.
+_MOST_OPEN_CHANGES: Final = 20
 
 
 def findings_of(document: Document) -> list[Node]:
     report, cause = document.report, document.report.cause()
     if cause:
-        verdict = f"Likeliest cause ({cause.code}): {cause.message}"
+        # Its message stands in the list below.
+        verdict = f"Likeliest cause: {cause.code}"
         head = Node("cause", verdict, tone="heading", frame=cause.occurrences[0].number)
     else:
         head = Node("cause", wording.HEALTHY, tone="heading")
-    remarks = [*document.notices(), *report.omissions()]
+    groups = report.findings()
+    said = {group.message for group in groups}
+    remarks = [each for each in (*document.notices(), *report.omissions()) if each not in said]
     return [
         head,
-        *map(_group, report.findings()),
+        *map(_group, groups),
         *(Node("remark", each, tone="faint") for each in remarks),
     ]
 
@@ -107,8 +112,12 @@ def _about_tag(tag: Tag, report: Report) -> Iterator[Node]:
     if tag.blocks:
         yield Node("memory", "Memory", list(_memory(tag)))
     if tag.changes:
-        changes = [Node("change", wording.change_text(tag, each), frame=each.number) for each in tag.changes]
-        yield Node("changes", "Changes", changes)
+        few = len(tag.changes) <= _MOST_OPEN_CHANGES
+        yield Node("changes", f"Changes: {len(tag.changes):,}", Later(partial(_changes, tag)), open=few)
+
+
+def _changes(tag: Tag) -> Iterator[Node]:
+    return (Node("change", wording.change_text(tag, each), frame=each.number) for each in tag.changes)
 
 
 def _memory(tag: Tag) -> Iterator[Node]:

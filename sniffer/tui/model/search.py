@@ -6,11 +6,12 @@ from functools import lru_cache
 
 from dissectors.core.fields import flatten, tree_line
 from dissectors.core.message import Message
+from dissectors.core.roles import Role
 from sniffer.session.frame import Frame
 
 
 class Query:
-    """Text is sought, whatever its case, in the summary, the findings, the field tree and the bytes.
+    """Text is sought, whatever its case, in the summary, findings, field tree, bytes and tag blocks.
 
     Hex digits are also sought as bytes, unless they stand in double quotes.
     """
@@ -42,4 +43,7 @@ class Query:
             for each in flatten(message.fields())
             if self._text in tree_line(each).casefold()
         ]
-        return min(spans, key=len, default=None)
+        if spans:
+            return min(spans, key=len)
+        # On the line, status bytes may part a tag's blocks, and each block may be reversed.
+        return range(0) if self._bytes.search(b"".join(message.all_with(Role.BLOCK_DATA))) else None

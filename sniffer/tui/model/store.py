@@ -96,6 +96,7 @@ class FrameStore:
 
     def __init__(self) -> None:
         self.start: float | None = None
+        self.has_good_frame = False
         # The `RANK` of each frame's worst finding, or 0.
         self.ranks = bytearray(1)
         self.rank_counts = [0] * (len(RANK) + 1)
@@ -197,6 +198,7 @@ class FrameStore:
                 self._recent_recipes.clear()
             number = self._recent_recipes[key] = len(self._recipes)
             self._recipes.append(_Recipe(*facts)._replace(parts=parts))
+            self.has_good_frame |= frame.checksum == "ok"
         return number
 
     def _message(self, number: int) -> Message | None:

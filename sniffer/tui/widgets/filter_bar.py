@@ -40,8 +40,8 @@ class FilterBar(Horizontal):
     def __init__(self, text: str) -> None:
         super().__init__()
         self.input = Input(placeholder="Display filter: press /", compact=True, select_on_focus=False)
-        # An input that is made with a value needs a running app.
-        self._initial = text
+        # The filter in force. It is put in later, since an input with a value needs a running app.
+        self._applied = text
         self.offers = Offers(compact=True)
         self.complaint = Label(id="complaint")
         self.error: FilterError | None = None
@@ -52,9 +52,11 @@ class FilterBar(Horizontal):
     def compose(self) -> ComposeResult:
         yield self._verdict
         yield self.input
+        yield Label("not applied", id="pending")
 
     def set_text(self, text: str) -> None:
-        self.input.value = text
+        self.input.value = self._applied = text
+        self.remove_class("pending")
         self.input.cursor_position = len(text)
         self.remember(text)
 
@@ -62,7 +64,7 @@ class FilterBar(Horizontal):
         self._history = [*dict.fromkeys(filter(None, [text, *self._history]))][:_MOST_OFFERED]
 
     def on_mount(self) -> None:
-        self.set_text(self._initial)
+        self.set_text(self._applied)
         self._check()
 
     def on_input_changed(self) -> None:
@@ -82,6 +84,8 @@ class FilterBar(Horizontal):
         wrong = unfinished or self.error is not None
         self.set_class(wrong, "wrong")
         self.set_class(not wrong and bool(text.strip()), "right")
+        # A click elsewhere leaves the text standing above frames that it did not choose.
+        self.set_class(not editing and text.strip() != self._applied, "pending")
         self._verdict.update("✗" if wrong else "✓" if text.strip() else "/", layout=False)
         self._offer(self._offers_for(text[: self.input.cursor_position]) if editing and offer else [])
         self.complaint.display = bool(editing and self.error and not self._offered)
@@ -111,9 +115,10 @@ class FilterBar(Horizontal):
             self.offers.highlighted = (min(0, step) if at is None else at + step) % len(self._offered)
 
     def action_complete(self) -> None:
+        """With nothing to offer, Tab moves on, unless that would lose what was typed."""
         if self._offered:
             self.accept(self.offers.highlighted or 0)
-        else:
+        elif self.input.value.strip() == self._applied:
             self.post_message(self.Left(None))
 
     def action_apply(self) -> None:

@@ -105,8 +105,8 @@ class FrameList(Lines):
         return self._listing.index_of(self.selected) if self.selected and len(self._listing) else 0
 
     def _move_to(self, index: int) -> None:
-        self.following, self._awaited = False, None
         if rows := len(self._listing):
+            self.following, self._awaited = False, None
             self.set_line_count(rows)
             self._chosen = self._listing.row(max(0, min(index, rows - 1))).number
             self._show(self._chosen)
