@@ -70,6 +70,29 @@ def test_display_filters(tshark, export, test, numbers):
     assert tshark("-r", export, "-Y", test, "-Tfields", "-eframe.number").split() == numbers.split()
 
 
+@pytest.mark.parametrize(
+    ("test", "rows"),
+    [
+        ("tag.uid", ["Inventory,response,,"]),
+        ('frame.kind == "response"', ["Inventory,response,,", "Read Multiple Blocks,response,,"]),
+        (
+            "frame.command && !finding && !tag.uid",
+            ["Inventory,request,,", "Read Multiple Blocks,request,,3", "Read Multiple Blocks,response,2,"],
+        ),
+    ],
+)
+def test_a_read_filter_keeps_the_context_and_links_only_what_it_lets_in(tshark, tmp_path, test, rows):
+    export = write_export(
+        tmp_path / "out.pcapng", decoded("feig", wrapped("feig", INVENTORY, FOUND, READ, BLOCK))
+    )
+    fields = ("-eframe.command", "-eframe.kind", "-efeig.request_in", "-efeig.response_in")
+    assert tshark("-r", export, "-2", "-R", test, "-Tfields", "-Eseparator=,", *fields).splitlines() == rows
+
+
+def test_a_second_copy_of_the_plugin_does_no_harm(tshark, plugin, export):
+    assert tshark("-X", f"lua_script:{plugin}", "-r", export, "-V") == tshark("-r", export, "-V")
+
+
 def test_a_filter_takes_the_value_names_of_every_declaration_of_a_field(tshark, export):
     tests = set()
     for protocol in registry.load_all():

@@ -22,6 +22,7 @@ ProtoField = setmetatable({}, { __index = function() return named end })
 ProtoExpert = { new = named }
 Field = { new = function() return ignore end }
 NSTime = { new = function(seconds, nanoseconds) return whole(seconds) .. "s" .. whole(nanoseconds) end }
+Dissector = { list = function() return {} end }
 DissectorTable = { get = function() return { add_for_decode_as = ignore } end }
 base, frametype, expert = constants(), constants(), { severity = constants(), group = constants() }
 set_plugin_info = ignore

@@ -84,6 +84,11 @@ end
 -- `protocol` is nil for an export's junk.
 function capture.record_of(protocol, tvb, pinfo)
     local earlier = by_number[pinfo.number]
+    -- A packet that a read filter turns down leaves its number to the next one.
+    if earlier and not pinfo.visited then
+        records.drop(earlier)
+        earlier = nil
+    end
     if earlier and earlier.protocol ~= protocol then earlier = nil end
     if earlier and not earlier.provisional then return earlier end
     -- The first pass of `tshark -2` builds no tree unless it has a filter, so it has no fields to read.

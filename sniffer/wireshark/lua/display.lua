@@ -35,10 +35,14 @@ end
 local function add_links(tree, record)
     local protocol, request = record.protocol, record.request
     local reply_number = record.reply_number or record.foreseen_reply_number
-    if reply_number then add_generated(tree, protocol.response_in, reply_number) end
+    if reply_number and not record.reply_dropped then
+        add_generated(tree, protocol.response_in, reply_number)
+    end
     if not request then return end
-    add_generated(tree, protocol.request_in, request.number)
-    add_generated(tree, common["frame.request"], request.number):set_hidden()
+    if not request.dropped then
+        add_generated(tree, protocol.request_in, request.number)
+        add_generated(tree, common["frame.request"], request.number):set_hidden()
+    end
     local seconds = record.time - request.time
     -- Only the first reply has a response time. A source without times gives NaN, which fails the comparison.
     if request.reply_number == record.number and math.abs(seconds) < 0x7FFFFFFF then

@@ -1,5 +1,10 @@
 -- Hands the dissectors to Wireshark. An export calls them by name; link type 250 needs "Decode As".
 
+-- An installed copy is loaded before one given with -X, and no protocol can be registered twice.
+for _, name in ipairs(Dissector.list()) do
+    if name == "rfid" then return end
+end
+
 local capture = require("capture")
 local display = require("display")
 local registry = require("registry")

@@ -49,4 +49,11 @@ function records.link(request, reply)
     reply.request, request.reply_number = request, request.reply_number or reply.number
 end
 
+-- It still is its reply's context, but has no frame number to link to.
+function records.drop(record)
+    record.dropped = true
+    local request = record.request
+    if request and request.reply_number == record.number then request.reply_dropped = true end
+end
+
 return records
