@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import keyword
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,6 +27,9 @@ from sniffer.scapy_layers.editing import edited, number_named
 
 # What scapy itself passes to a layer.
 _SCAPY_ARGUMENTS: Final = ("post_transform", "_internal", "_underlayer", "_parent", "stop_dissection_after")
+
+# A command's name or its code.
+CommandKey = str | int | tuple[int, ...]
 
 
 def decoded(protocol: Protocol, raw: bytes, *, from_host: bool, request: Message | None = None) -> Message:
@@ -58,7 +62,7 @@ class ReaderFrame(Packet):
         _pkt: bytes = b"",
         /,
         *,
-        command: str | None = None,
+        command: CommandKey | None = None,
         reply_to: ReaderFrame | None = None,
         sender: str | None = None,
         **values: Any,
@@ -69,9 +73,9 @@ class ReaderFrame(Packet):
             raise ValueError(f"The sender is 'host' or 'reader', not {sender!r}")
         request = None if reply_to is None else reply_to.message
         from_host = request is None and sender != "reader"
-        if _pkt and (command or values):
+        if _pkt and (command is not None or values):
             raise ValueError("Give either a frame's bytes or its command and fields")
-        if not _pkt and (command or request or values):
+        if not _pkt and (command is not None or request or values):
             _pkt = self._built(command, request, values, from_host=from_host)
         if _pkt:
             self.hold(decoded(self.tables, bytes(_pkt), from_host=from_host, request=request))
@@ -153,6 +157,10 @@ class ReaderFrame(Packet):
         )
         return f"{type(self).__name__}(bytes.fromhex({self.self_build().hex()!r}){context})"
 
+    def json(self) -> str:
+        """Scapy's own would list the fields of every command, and fails on a list of bytes."""
+        return json.dumps(self.fields, default=bytes.hex)
+
     def show2(self, dump: bool = False, indent: int = 3, lvl: str = "", label_lvl: str = "") -> Any:
         return self.show(dump, indent, lvl, label_lvl)
 
@@ -187,7 +195,7 @@ class ReaderFrame(Packet):
             yield from self._tree(field.children, margin + "  ")
 
     def _built(
-        self, name: str | None, request: Message | None, given: Mapping[str, Any], *, from_host: bool
+        self, key: CommandKey | None, request: Message | None, given: Mapping[str, Any], *, from_host: bool
     ) -> bytes:
         protocol, values = self.tables, {}
         for attribute, value in given.items():
@@ -196,7 +204,7 @@ class ReaderFrame(Packet):
             specs = catalog(protocol)[self.full_names[attribute]]
             values[specs[0].name] = number_named(specs, value)
         command = (
-            request.command if request and request.command and not name else _command_named(protocol, name)
+            request.command if request and request.command and key is None else _command_for(protocol, key)
         )
         if from_host:
             return encode_request(protocol, command, values)
@@ -205,13 +213,18 @@ class ReaderFrame(Packet):
         return encode_reply(protocol, command, values, request.values if request else None)
 
 
-def _command_named(protocol: Protocol, name: str | None) -> Command:
-    commands = {each.name: each for each in sorted(protocol.commands, key=lambda each: not each.alias)}
-    if name is None:
+def _command_for(protocol: Protocol, key: CommandKey | None) -> Command:
+    if key is None:
         raise ValueError("Say which frame to build, with command=... or reply_to=...")
-    if name not in commands:
-        raise ValueError(f"{protocol.title} has no command {name!r}.{_hint(name, commands)}")
-    return commands[name]
+    if not isinstance(key, str):
+        found = [each for each in protocol.commands if each.code in (key, (key,))]
+        if len(found) != 1:
+            raise ValueError(f"{protocol.title} has no single command with the code {key!r}. Give its name.")
+        return found[0]
+    commands = {each.name: each for each in sorted(protocol.commands, key=lambda each: not each.alias)}
+    if key not in commands:
+        raise ValueError(f"{protocol.title} has no command {key!r}.{_hint(key, commands)}")
+    return commands[key]
 
 
 def _hint(wrong: str, known: Mapping[str, object]) -> str:

@@ -1,3 +1,4 @@
+import json
 import pickle
 import re
 from copy import deepcopy
@@ -93,6 +94,15 @@ def test_building_fills_in_length_and_checksum():
     assert bytes(Pepper(command="DUMMY_COMMAND")) == bytes.fromhex("F5 03 00 FC FF 01 D1 F1")
 
 
+def test_a_command_may_be_given_by_its_code():
+    assert bytes(Pepper(command=0x02)) == bytes.fromhex("F5 03 00 FC FF 02 B2 C1")
+    assert bytes(Feig(command=(0xB0, 0x01), address=255)) == bytes.fromhex("07 FF B0 01 00 1C 56")
+
+
+def test_json_has_the_frames_own_fields(packets):
+    assert json.loads(packets[1].json())["payload"]["iso15693_uid"] == ["e01680ff08005024"]
+
+
 def test_a_reply_takes_its_requests_sequence_number():
     command = next(each.name for each in Rd220.tables.commands if not each.request)
     assert Rd220(reply_to=Rd220(command=command, sequence=7)).sequence == 7
@@ -127,6 +137,7 @@ def test_copies_keep_their_context(packets):
         ({"command": "Inventry"}, "Did you mean Inventory"),
         ({"command": "Inventory", "adress": 1}, "Did you mean address"),
         ({"command": "Inventory", "address": 256}, "does not fit"),
+        ({"command": 0xB0}, "Give its name"),
         ({"address": 1}, "command="),
     ],
 )
