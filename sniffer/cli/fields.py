@@ -15,6 +15,7 @@ def fields(
     from sniffer.errors import UsageError
     from sniffer.filters.fields import all_fields, fields_under, unknown_field
 
+    prefix = prefix.lower()
     first, dot, _ = prefix.partition(".")
     candidates = fields_under(first) if dot else all_fields()
     found = [field for name, field in candidates.items() if name.startswith(prefix)]

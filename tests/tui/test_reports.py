@@ -1,3 +1,7 @@
+from pathlib import Path
+
+from sniffer.formats.opening import open_capture
+from sniffer.tui.model.feeds import FileFeed
 from tests.conversations import cli_records
 from tests.tui.driving import SMALL, using
 
@@ -36,3 +40,17 @@ async def test_an_export_can_blank_the_keys(tmp_path):
         await user.sees("Saved 2 frames")
     [request, _] = cli_records(tmp_path / "safe.hex")
     assert request["checksum"] == "ok" and key not in request["raw"]
+
+
+async def test_tables_keep_one_line_a_row_at_80_columns():
+    path = str(Path(__file__).parents[2] / "captures" / "rd220.hex")
+    async with using(FileFeed(open_capture(path)), SMALL) as user:
+        await user.press("3")
+        await user.sees("Median")
+        [heading] = [line for line in user.screen.splitlines() if "Median" in line]
+        assert "Max" in heading
+    read = "> FF B0 23 01 E0 04 01 08 09 B9 CB 12 00 01\n< 00 B0 00 01 10 00" + " 61" * 16
+    async with using(read, SMALL) as user:
+        await user.press("4")
+        await user.sees("a" * 16)
+        assert "Source" not in user.screen

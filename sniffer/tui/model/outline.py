@@ -16,6 +16,8 @@ class Node:
     text: str
     children: Iterable["Node"] = ()
     _: KW_ONLY
+    # It stands in where `text` is too long, for the rows of a table, which wrapping would tear apart.
+    brief: str = ""
     # A severity, "link", "heading" or "faint".
     tone: str | None = None
     open: bool = True

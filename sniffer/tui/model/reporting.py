@@ -20,6 +20,8 @@ MOST_TAGS: Final = 1000
 _MOST_OPEN_TAGS: Final = 3
 # More would bury the next tag, and be laid out anew every second while frames arrive.
 _MOST_OPEN_CHANGES: Final = 20
+# What 80 columns leave beside the branch's sign and the scroll bar.
+_NARROW_ROW, _SHORTEST_NAME = 77, 12
 
 
 def findings_of(document: Document) -> list[Node]:
@@ -44,8 +46,10 @@ def commands_of(document: Document) -> list[Node]:
     entries = document.report.commands()
     if not entries:
         return [Node("none", "No commands were seen.")]
-    heading, *rows = _aligned([wording.COMMAND_COLUMNS, *map(wording.command_cells, entries)], str.rjust)
-    nodes = [Node("heading", heading, tone="heading")]
+    table = [wording.COMMAND_COLUMNS, *map(wording.command_cells, entries)]
+    heading, *rows = _aligned(table, str.rjust)
+    name_width = max(len(cells[0]) for cells in table)
+    nodes = [Node("heading", heading, brief=_narrowed(heading, name_width), tone="heading")]
     for entry, row in zip(entries, rows, strict=True):
         places = {"First": entry.first_number, "Slowest reply": entry.slowest_number}
         nodes.append(
@@ -53,6 +57,7 @@ def commands_of(document: Document) -> list[Node]:
                 entry.name,
                 row,
                 [Node(key, f"{key}: frame {at}", tone="link", frame=at) for key, at in places.items() if at],
+                brief=_narrowed(row, name_width),
                 tone="error" if entry.errors else "warning" if entry.unanswered else None,
                 open=False,
                 filter=equality("frame.command", entry.name),
@@ -60,6 +65,13 @@ def commands_of(document: Document) -> list[Node]:
             )
         )
     return nodes
+
+
+def _narrowed(row: str, name_width: int) -> str:
+    """A table's row for the smallest screen. The name in its first column gives way."""
+    name, rest = row[:name_width].rstrip(), row[name_width:]
+    room = max(_SHORTEST_NAME, _NARROW_ROW - len(rest))
+    return (name if len(name) <= room else name[: room - 1] + "…").ljust(room) + rest
 
 
 def tags_of(document: Document) -> list[Node]:
@@ -123,10 +135,14 @@ def _changes(tag: Tag) -> Iterator[Node]:
 def _memory(tag: Tag) -> Iterator[Node]:
     rows = list(wording.memory_rows(tag))
     heading, *lines = _aligned([wording.MEMORY_COLUMNS, *rows], str.ljust)
-    yield Node("heading", heading, tone="faint")
+    # On a narrow screen the last column goes. Enter still leads to the frame that it names.
+    last = heading.rindex(wording.MEMORY_COLUMNS[-1])
+    yield Node("heading", heading, brief=heading[:last].rstrip(), tone="faint")
     for (index, data, _, source), line in zip(rows, lines, strict=True):
         frame = tag.blocks[int(index)].number if source else None
-        yield Node(index, line, tone=None if source else "faint", value=data, frame=frame)
+        yield Node(
+            index, line, brief=line[:last].rstrip(), tone=None if source else "faint", value=data, frame=frame
+        )
 
 
 def _aligned(rows: Sequence[Sequence[str]], justify: Callable[[str, int], str]) -> list[str]:

@@ -54,6 +54,8 @@ class Saving:
             frames = self._watched(document.store.frames())
             count = export_frames(frames, self._path, force=self._force, keep=keep, rewrite=redactor)
             what = f"{count:,} frame" + "s" * (count != 1)
+            if keep and not document.listing.behind and count > len(document.listing.numbers):
+                what += " (with the requests that the replies need)"
             if document.loading and not live:
                 what += " (the rest was still loading)"
         if self._scope in WHOLE:

@@ -80,7 +80,8 @@ class Outline(Lines):
         for path, node in with_paths(nodes, parent):
             is_open = self._opened.get(path, node.open)
             sign = "  " if not node.children else "▼ " if is_open else "▶ "
-            text = printable(node.text[: room * _MOST_LINES + 1])
+            text = node.brief if node.brief and len(node.text) > room else node.text
+            text = printable(text[: room * _MOST_LINES + 1])
             parts = [text]
             if len(text) > room:
                 parts = textwrap.wrap(
