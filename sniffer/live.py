@@ -7,6 +7,7 @@ No stage waits for a later one: a slow disk holds up no forwarding, and a slow s
 
 from __future__ import annotations
 
+import errno
 import gc
 import sys
 import threading
@@ -39,6 +40,7 @@ _SWITCH_INTERVAL = 0.0002
 _COLLECT_AFTER = 2000
 # A recording to a pipe that nobody reads would otherwise keep the program from ending.
 _LONGEST_CLOSE = 30.0
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _DISPLAY_OVERFLOW = (
     "Decoding or its output fell too far behind, so traffic is left out here."
@@ -59,7 +61,7 @@ class Live:
         self._sink = Sink(self._tapped)
         self._resources = ExitStack()
         self._threads: list[threading.Thread] = []
-        self._stopped = False
+        self._stopped = self._recorded = False
         # Sentences for the user, who should take them out.
         self.notices = self._sink.notices
         # The first failure. A bridge or relay runs on after a failure of its outputs.
@@ -75,7 +77,7 @@ class Live:
 
     @property
     def recording(self) -> Path | None:
-        return self._recorder.path if self._recorder else None
+        return self._recorder.path if self._recorder and self._recorded else None
 
     @property
     def stopped(self) -> bool:
@@ -91,7 +93,9 @@ class Live:
             self._sink.line = self._tap.line
             jobs = self._tap.open(self._sink, resources)
             if self._recorder:
-                self._recorder.open(self.line)
+                with self.opening_output():
+                    self._recorder.open(self.line)
+                    self._recorded = True
             resources.enter_context(_short_pauses())
             self._resources = resources.pop_all()
         tapping = [self._start(job) for job in jobs]
@@ -122,6 +126,16 @@ class Live:
         """The traffic has switched the reader to these settings."""
         if not self._stopped:
             self._tap.follow(line)
+
+    @contextmanager
+    def opening_output(self) -> Iterator[None]:
+        """A disk that is full from the start stops a bridge or relay no more than one that fills up later."""
+        try:
+            yield
+        except SnifferError as error:
+            if not (self._tap.forwards and getattr(error.__cause__, "errno", None) in _DISK_FULL):
+                raise
+            self.output_failed(error)
 
     def output_failed(self, error: SnifferError) -> None:
         """Ends the capture, unless that would cut the host off from its reader."""

@@ -71,6 +71,8 @@ def sniff(
         baud=baud,
         parity=parity,
     )
+    source.check_output(write)
+    source.check_output(export)
     watch(
         live_from(source, write=write, force=force, rotate_size=rotate_size, keep=keep, duration=duration),
         Watch(

@@ -75,6 +75,13 @@ class DeviceChannel(SerialChannel):
             return 0
 
 
+class _KeepsInput(serial.Serial):
+    """pyserial empties a port on opening it. What waits in a pty is traffic, not noise at a wrong rate."""
+
+    def _reset_input_buffer(self) -> None:
+        pass
+
+
 def open_channel(name: str, line: Line | None, *, passive: bool) -> Channel:
     """Raises OSError, which `refusal` puts into words."""
     if name.lower().startswith("socket://"):
@@ -83,10 +90,7 @@ def open_channel(name: str, line: Line | None, *, passive: bool) -> Channel:
         return tcp.connect(tcp.parse_address(address, "socket://"))
     if not is_url(name) and os.name == "posix":
         _check_device(name)
-    try:
-        port = serial.serial_for_url(name, do_not_open=True, timeout=POLL, exclusive=True)
-    except ValueError as error:
-        raise UsageError(f"{name} is not a port: {error}. Use a device, socket:// or rfc2217://.") from error
+    port = _unopened(name, passive=passive)
     if passive:
         # Either line may key an RS-485 driver or reset a board.
         port.dtr = port.rts = False
@@ -96,6 +100,17 @@ def open_channel(name: str, line: Line | None, *, passive: bool) -> Channel:
         port.open()
     _tune(port)
     return DeviceChannel(port) if os.name == "posix" and not is_url(name) else SerialChannel(port)
+
+
+def _unopened(name: str, *, passive: bool) -> serial.Serial:
+    if passive and is_pty(name):
+        port = _KeepsInput(timeout=POLL, exclusive=True)
+        port.port = name
+        return port
+    try:
+        return serial.serial_for_url(name, do_not_open=True, timeout=POLL, exclusive=True)
+    except ValueError as error:
+        raise UsageError(f"{name} is not a port: {error}. Use a device, socket:// or rfc2217://.") from error
 
 
 def _check_device(name: str) -> None:

@@ -39,6 +39,8 @@ class Pty:
             settings[_SPEEDS] = [_CODES[baud]] * 2
             termios.tcsetattr(terminal, termios.TCSANOW, settings)
         os.set_blocking(self._master, False)
+        # Packet mode also wakes us when a program empties the port, as most do once they have set it up.
+        fcntl.ioctl(self._master, termios.TIOCPKT, _INT.pack(1))
         self._terminal: int | None = terminal
         if sys.platform == "linux":
             # With nobody at the other end the master is always "ready", so only changes are waited for.
@@ -114,8 +116,11 @@ class Pty:
         os.close(self._master)
 
     def _read(self) -> bytes:
+        """Each packet begins with a status byte. One that only reports an event has no data."""
         try:
-            return os.read(self._master, READ_SIZE)
+            while len(packet := os.read(self._master, READ_SIZE)) == 1:
+                self.allow_parity()
+            return packet[1:]
         except OSError as error:
             if error.errno not in (errno.EAGAIN, errno.EIO):  # Nothing to read, or nobody there.
                 raise

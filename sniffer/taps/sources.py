@@ -36,6 +36,12 @@ class Source:
     baud: str | int | None = None
     parity: str | None = None
 
+    def check_output(self, path: Path | None) -> None:
+        """A file written to one of the ports would go out on the line."""
+        names = (self.host, self.reader, self.port, self.bridge, self.link)
+        if path and os.path.realpath(path) in {os.path.realpath(name) for name in names if name}:
+            raise UsageError(f"{path} is a port of this capture. Name a file to write to.")
+
 
 def tap_for(source: Source) -> Tap:
     check_protocol(source.protocol)

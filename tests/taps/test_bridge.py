@@ -48,6 +48,16 @@ def test_bytes_pass_unchanged_to_a_program_that_sets_nothing(new_line, link):
     assert reader.silent and list(link.parent.iterdir()) == []
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has /dev/full")
+def test_a_disk_that_is_full_from_the_start_leaves_the_bridge_forwarding(new_line, link):
+    reader = new_line()
+    with live_from(Source(bridge=reader.name, link=link), write=Path("/dev/full")) as live:
+        with opened(link) as program:
+            exchange(program, reader)
+        assert joined(collect(live, len(REQUEST + REPLY))) == REQUEST + REPLY
+    assert "No space left" in str(live.error) and live.recording is None
+
+
 def test_the_program_may_reopen_with_even_parity_and_change_the_rate(new_line, link):
     reader = new_line()
     with live_from(Source(bridge=reader.name, link=link, protocol="feig")) as live:

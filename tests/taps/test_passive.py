@@ -31,6 +31,14 @@ def test_every_byte_value_is_heard_and_none_is_written(new_line):
     assert host.silent and reader.silent
 
 
+def test_what_waits_in_a_pty_is_heard(new_line):
+    line = new_line()
+    serial.Serial(line.name).close()  # Makes it raw, as socat or a simulator would.
+    line.send(REQUEST)
+    with live_from(Source(port=line.name)) as live:
+        assert joined(collect(live, len(REQUEST))) == REQUEST
+
+
 def test_the_port_sees_no_write_and_has_its_modem_lines_lowered(new_line, program, tmp_path):
     line, log = new_line(), tmp_path / "calls"
     trace = [program("strace"), "-f", "-y", "-o", log, "-e", "trace=write,writev,ioctl", "-P", line.name]

@@ -143,3 +143,12 @@ def test_a_refused_export_leaves_no_recording_behind(new_line, tmp_path):
     result = run("sniff", "--port", new_line().name, "-w", "new", "--export", "old.pcapng", cwd=tmp_path)
     assert result.returncode == 1 and "--force" in result.stderr
     assert [each.read_text() for each in tmp_path.iterdir()] == ["precious"]
+
+
+@pytest.mark.parametrize("option", ["-w", "--export"])
+def test_no_file_is_written_to_a_port(new_line, tmp_path, option):
+    line, link = new_line(), tmp_path / "reader"
+    for source in (("--port", line.name), ("--bridge", line.name, "--link", link)):
+        result = run("sniff", *source, option, source[-1], "--force", "--duration", "1")
+        assert result.returncode == 2 and "is a port" in result.stderr
+    assert line.silent
