@@ -148,7 +148,7 @@ class Message:
             found = self.shape.find(name, self.body, self.request.context if self.request else _NO_VALUES)
             if found is not None:
                 return found
-        return [each.value for each in flatten(self.fields()) if each.name == name]
+        return _found_in_tree(self, name)
 
     def extended(self, *parts: Part, findings: Sequence[Finding] = ()) -> Message:
         """A copy with more fields, whose facts join the summary, and more findings."""
@@ -193,6 +193,12 @@ class Message:
         other.command, other.block_phrase = self.command, self.block_phrase
         other.parts = (Part((), variant=variant),)
         return other
+
+
+@lru_cache(1024)
+def _found_in_tree(message: Message, name: str) -> Sequence[Value | None]:
+    """A polling request is decoded once, before its layout is compiled, and then asked again and again."""
+    return [each.value for each in flatten(message.fields()) if each.name == name]
 
 
 def decode_request(protocol: Protocol, raw: bytes, damage: Damage | None = None) -> Message:

@@ -5,6 +5,7 @@ from functools import cache
 
 from dissectors.core.compiler import referenced
 from dissectors.core.fields import Field, tree_line
+from dissectors.core.layout import declared
 from dissectors.core.message import Message
 from dissectors.core.protocol import Protocol
 from dissectors.core.tree import CHECKSUM
@@ -30,7 +31,7 @@ def tracked(message: Message) -> dict[str, object] | None:
 
 
 def _fields_to_store(message: Message, *, reread: bool) -> list[Field]:
-    if not (reread or any(part.data is None and part.layout for part in message.parts)):
+    if not (reread or any(part.data is None and any(declared(part.layout)) for part in message.parts)):
         return []
     fields = message.fields()
     own = next((count for count, field in enumerate(fields, 1) if field.spec is CHECKSUM), 0)
