@@ -199,7 +199,8 @@ class _Writer:
         match node:
             case When():
                 self._branch(f"if {self._expression(node.condition)}:", node.items)
-                self._branch("else:", node.otherwise)
+                if node.otherwise:
+                    self._branch("else:", node.otherwise)
             case Switch():
                 self._switch(node)
             case Repeat():
@@ -221,17 +222,27 @@ class _Writer:
                 self.line(f"reports += {self.constant((node.finding,))}")
 
     def _switch(self, node: Switch) -> None:
-        keys: dict[int, list[int]] = {}
-        for key, case in node.cases.items():
-            keys.setdefault(id(case), []).append(key)
-        self.line(f"key = {self._expression(node.key)}")
-        self.line("if False: pass")
-        for same in keys.values():
-            self._branch(f"elif key in {self.constant(frozenset(same))}:", node.cases[same[0]])
+        distinct = {id(case): case for case in node.cases.values()}
+        places = {identity: place for place, identity in enumerate(distinct)}
+        table = self.constant({key: places[id(case)] for key, case in node.cases.items()})
+        key, cases = self._expression(node.key), list(distinct.values())
         if node.default is None:
-            self.line("else: raise LookupError")
+            self.line(f"place = {table}[{key}]")
         else:
-            self._branch("else:", node.default)
+            self.line(f"place = {table}.get({key}, {len(cases)})")
+            cases.append(node.default)
+        self._bisect(cases, 0)
+
+    def _bisect(self, cases: list[Layout], first: int) -> None:
+        """A switch on a command code has a hundred cases, which would be slow to try in turn."""
+        if len(cases) <= 1:
+            self._branch("if True:", cases[0] if cases else ())
+            return
+        half = len(cases) // 2
+        with self.block(f"if place < {first + half}:"):
+            self._bisect(cases[:half], first)
+        with self.block("else:"):
+            self._bisect(cases[half:], first + half)
 
     def _repeat(self, node: Repeat) -> None:
         loop = self._loops + 1

@@ -8,7 +8,7 @@ from dissectors.core.protocol import Protocol
 from dissectors.core.roles import Trait
 from sniffer.session.frame import Frame
 
-MOST_CACHED: Final = 1024
+MOST_CACHED: Final = 512
 
 
 class Dissector:

@@ -21,7 +21,8 @@ from sniffer.session.streams import PATIENCE
 
 RAW: Final = "raw"
 _DATA: Final = attrgetter("data")
-BATCH_CHUNKS, BATCH_BYTES = 512, 65536
+# Larger batches are slower, because they outgrow the processor's cache.
+BATCH_CHUNKS, BATCH_BYTES = 128, 65536
 # Detection looks at this many bytes. After a failure it looks only at the end of each further stretch.
 SAMPLE_SIZE, STRETCH_SIZE = 4096, 65536
 # How long, in seconds, a live line's first frame waits for its reply before the protocol is settled.
