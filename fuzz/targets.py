@@ -51,12 +51,17 @@ def framer(data: bytes) -> None:
     assert sum(len(frame.raw) for frame in frames) == sum(len(piece) for _, piece in _pieces(data))
 
 
+def _wraps(flags: int, body: bytes) -> bool:
+    """Most pieces get an envelope, if they have a size that every framing can hold."""
+    return flags < 0xF0 and 4 <= len(body) <= 250
+
+
 def decoder(data: bytes) -> None:
     """Any bodies in good envelopes, through decoding, pairing, the report and redaction."""
     protocol = NAMES[data[0] % 5] if data else NAMES[0]
     framing = registry.framing_of(protocol)
     chunks = [
-        Chunk(turn / 100, SIDES[flags % 4], framing.wrap(body) if flags < 0xF0 and len(body) > 3 else body)
+        Chunk(turn / 100, SIDES[flags % 4], framing.wrap(body) if _wraps(flags, body) else body)
         for turn, (flags, body) in enumerate(_pieces(data))
     ]
     frames = _decoded(chunks, protocol)
