@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Final, NamedTuple
 
 from dissectors.core.framing import Framing
@@ -184,16 +184,10 @@ class Protocol:
                 return command
         return None
 
-    def commands_echoed_by(self, body: bytes) -> list[Command]:
+    def commands_echoed_by(self, body: bytes) -> Sequence[Command]:
         """The commands that a reply's body could belong to, going by the code that it repeats."""
         code = bytes(body[offset] for _, offset in self.echoed if offset < len(body))
-        if not code or len(code) < len(self.echoed):
-            return []
-        return [
-            command
-            for command in self._by_first_byte.get(code[0], ())
-            if all(byte & mask == value for byte, (value, mask) in zip(code, command.pattern, strict=False))
-        ]
+        return _commands_beginning(self, code) if code and len(code) == len(self.echoed) else ()
 
     def reply_layout(self, command: Command | None, status_code: int) -> Layout:
         """What follows the header of a reply."""
@@ -215,3 +209,12 @@ class Protocol:
         for command in self.commands:
             yield from (command.request, command.reply, command.error or (), *command.replies.values())
         yield from self.tracker_layouts
+
+
+@lru_cache(1024)
+def _commands_beginning(protocol: Protocol, code: bytes) -> Sequence[Command]:
+    return [
+        command
+        for command in protocol._by_first_byte.get(code[0], ())
+        if all(byte & mask == value for byte, (value, mask) in zip(code, command.pattern, strict=False))
+    ]

@@ -60,7 +60,8 @@ class Pairing:
         self.host_heard = True
         if self.waiting or (self._answered and self._answered[1].damage):
             self._note_retry(frame, message, upcoming)
-            for older in self.waiting[:]:
+            # Without a clock or junk to go by, all but the latest have been judged already.
+            for older in self.waiting[-1 if frame.time is None and not self._garbled else 0 :]:
                 if (
                     older.damage
                     or (seconds_between(older, frame) or 0) > OVERDUE
