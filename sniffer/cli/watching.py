@@ -82,7 +82,8 @@ def watch(live: Live, options: Watch) -> None:
         stack.enter_context(stopped_by_signals(live.stop, at_once=options.uses_tui))
         stack.enter_context(live)
         if options.export:
-            records.export_to(options.export, options.force, stack)
+            with live.opening_output():
+                records.export_to(options.export, options.force, stack)
         _announce(live)
         with suppress(KeyboardInterrupt):
             if options.uses_tui:

@@ -135,6 +135,15 @@ def test_forwarding_outlasts_a_full_disk(new_line, link, start, tmp_path, option
     assert (REQUEST * 99).startswith(recorded(tmp_path / "full.pcapng", "host"))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has /dev/full")
+def test_an_export_that_has_no_room_from_the_start_leaves_the_bridge_forwarding(new_line, link, start):
+    reader = new_line()
+    sniff = start("sniff", "--bridge", reader.name, "--link", link, "--export", "/dev/full")
+    with opened(link) as program:
+        exchange(program, reader)
+    assert sniff.stop() == 1 and "No space left" in sniff.said and "Forwarding goes on" in sniff.said
+
+
 def stand_in_reader(line, count):
     """A Pepper C1 with one MIFARE Classic 1K in its field, for so many commands."""
     block, value = bytes(16), 0
