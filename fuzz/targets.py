@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from dissectors import registry
+from dissectors.core.framing import Framing
 from sniffer.analysis.redaction import Redactor
 from sniffer.analysis.report import Report
 from sniffer.capture import HOST, READER, UNKNOWN, Chunk
@@ -51,9 +52,11 @@ def framer(data: bytes) -> None:
     assert sum(len(frame.raw) for frame in frames) == sum(len(piece) for _, piece in _pieces(data))
 
 
-def _wraps(flags: int, body: bytes) -> bool:
-    """Most pieces get an envelope, if they have a size that every framing can hold."""
-    return flags < 0xF0 and 4 <= len(body) <= 250
+def _wrapped(framing: Framing, body: bytes) -> bytes:
+    """A body of a size that no frame has goes on the line bare."""
+    with suppress(ValueError):
+        return framing.wrap(body)
+    return body
 
 
 def decoder(data: bytes) -> None:
@@ -61,7 +64,7 @@ def decoder(data: bytes) -> None:
     protocol = NAMES[data[0] % 5] if data else NAMES[0]
     framing = registry.framing_of(protocol)
     chunks = [
-        Chunk(turn / 100, SIDES[flags % 4], framing.wrap(body) if _wraps(flags, body) else body)
+        Chunk(turn / 100, SIDES[flags % 4], _wrapped(framing, body) if flags < 0xF0 else body)
         for turn, (flags, body) in enumerate(_pieces(data))
     ]
     frames = _decoded(chunks, protocol)

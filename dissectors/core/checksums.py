@@ -23,7 +23,7 @@ class Checksum(NamedTuple):
             # Over good bytes and their CRC, this CRC is zero.
             return lambda frame: not crc_hqx(frame[start:].translate(_MIRRORED), 0xFFFF)
         if compute is _xor:
-            return _xor_checker(start)
+            return lambda frame: not _xor(frame[start:])
         if compute is _ccitt_false:
             return lambda frame: crc_hqx(frame[start:-2], 0xFFFF) == frame[-2] | frame[-1] << 8
         return lambda frame: frame.endswith(self.of(frame[start : -self.size]))
@@ -44,17 +44,6 @@ def _xor(data: bytes) -> int:
     for byte in data:
         total ^= byte
     return total
-
-
-def _xor_checker(start: int) -> Callable[[bytes], bool]:
-    # It repeats the loop of `_xor`, since a call costs as much as a short frame's bytes.
-    def holds(frame: bytes) -> bool:
-        total = 0
-        for byte in frame[start:]:
-            total ^= byte
-        return not total
-
-    return holds
 
 
 CRC16_MCRF4XX: Final = Checksum("crc16-mcrf4xx", "CRC", 2, _mcrf4xx)

@@ -70,6 +70,10 @@ class Command:
     def specificity(self) -> tuple[int, bool]:
         return sum(part.mask.bit_count() for part in self.pattern), self.request_sizes is not None
 
+    def agrees_with(self, code: bytes) -> bool:
+        """Whether these bytes fit the command's code, as far as both go."""
+        return all(byte & mask == value for byte, (value, mask) in zip(code, self.pattern, strict=False))
+
 
 class Outcome(StrEnum):
     OK = auto()
@@ -175,10 +179,10 @@ class Protocol:
 
     def command_with(self, code: bytes, body_size: int) -> Command | None:
         for command in self._by_first_byte.get(code[0], ()) if code else ():
-            pattern, sizes = command.pattern, command.request_sizes
+            sizes = command.request_sizes
             if (
-                len(code) >= len(pattern)
-                and all(byte & mask == value for byte, (value, mask) in zip(code, pattern, strict=False))
+                len(code) >= len(command.pattern)
+                and command.agrees_with(code)
                 and (sizes is None or body_size - self.request_header_size in sizes)
             ):
                 return command
@@ -213,8 +217,4 @@ class Protocol:
 
 @lru_cache(1024)
 def _commands_beginning(protocol: Protocol, code: bytes) -> Sequence[Command]:
-    return [
-        command
-        for command in protocol._by_first_byte.get(code[0], ())
-        if all(byte & mask == value for byte, (value, mask) in zip(code, command.pattern, strict=False))
-    ]
+    return [command for command in protocol._by_first_byte.get(code[0], ()) if command.agrees_with(code)]

@@ -61,7 +61,8 @@ class Pairing:
         if self.waiting or (self._answered and self._answered[1].damage):
             self._note_retry(frame, message, upcoming)
             # Without a clock or junk to go by, all but the latest have been judged already.
-            for older in self.waiting[-1 if frame.time is None and not self._garbled else 0 :]:
+            in_doubt = self.waiting[-1:] if frame.time is None and not self._garbled else self.waiting[:]
+            for older in in_doubt:
                 if (
                     older.damage
                     or (seconds_between(older, frame) or 0) > OVERDUE

@@ -4,6 +4,8 @@ from datetime import datetime
 from enum import StrEnum, auto
 from typing import Final, NamedTuple
 
+from rich.cells import cell_len, set_cell_size
+
 from dissectors.core.text import counted, printable, spaced_hex
 from sniffer.rendering.rows import ARROWS, JUNK_PREVIEW
 from sniffer.session.frame import Frame
@@ -104,3 +106,9 @@ def _summary(frame: Frame, widths: dict[str, int]) -> str:
     # They stand in front, where a narrow screen does not cut them off. A failing status speaks for itself.
     codes = dict.fromkeys(each.code for each in frame.findings if each.code != "reader-error")
     return "".join(f"[{code}] " for code in codes) + text
+
+
+def fitted(text: str, width: int) -> str:
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, width)

@@ -12,6 +12,7 @@ from sniffer.analysis.report import Report
 from sniffer.analysis.tag import Tag
 from sniffer.filters.writing import equality
 from sniffer.rendering.rows import SIGNS
+from sniffer.tui.model.columns import fitted
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.outline import Later, Node
 
@@ -70,8 +71,7 @@ def commands_of(document: Document) -> list[Node]:
 def _narrowed(row: str, name_width: int) -> str:
     """A table's row for the smallest screen. The name in its first column gives way."""
     name, rest = row[:name_width].rstrip(), row[name_width:]
-    room = max(_SHORTEST_NAME, _NARROW_ROW - len(rest))
-    return (name if len(name) <= room else name[: room - 1] + "…").ljust(room) + rest
+    return fitted(name, max(_SHORTEST_NAME, _NARROW_ROW - len(rest))) + rest
 
 
 def tags_of(document: Document) -> list[Node]:

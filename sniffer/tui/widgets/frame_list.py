@@ -4,7 +4,6 @@ import textwrap
 from dataclasses import dataclass
 from typing import ClassVar, Final
 
-from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from textual import events
 from textual.binding import Binding, BindingType
@@ -13,7 +12,7 @@ from textual.strip import Strip
 
 from dissectors.core.findings import RANK
 from sniffer.rendering.rows import SIGNS
-from sniffer.tui.model.columns import Column, TimeMode, cells_of, columns_for
+from sniffer.tui.model.columns import Column, TimeMode, cells_of, columns_for, fitted
 from sniffer.tui.model.document import Document
 from sniffer.tui.model.listing import Row
 from sniffer.tui.widgets.lines import Lines
@@ -185,7 +184,7 @@ class FrameList(Lines):
             if not width:
                 parts.append(f"…{text[self._shift :]}" if self._shift and text != "Summary" else text)
             else:
-                parts.append(text.rjust(width) + " " if right else _fitted(text, width))
+                parts.append(text.rjust(width) + " " if right else fitted(text, width))
         return " ".join(parts)
 
     def _placeholder_line(self, index: int) -> Strip:
@@ -194,10 +193,4 @@ class FrameList(Lines):
         return self._line(f"  {lines[index]}" if 0 <= index < len(lines) else "", None)
 
     def _line(self, text: str, tone: str | None) -> Strip:
-        return self.strip([Segment(_fitted(text, self.line_width), self.tone(tone))])
-
-
-def _fitted(text: str, width: int) -> str:
-    if cell_len(text) > width > 0:
-        return set_cell_size(text, width - 1) + "…"
-    return set_cell_size(text, width)
+        return self.strip([Segment(fitted(text, self.line_width), self.tone(tone))])
