@@ -18,7 +18,7 @@ from sniffer.taps import tcp
 from sniffer.taps.adapters import holders, is_pty, is_rfc2217, is_url
 from sniffer.taps.channel import READ_SIZE, REPLAY_WINDOW, Channel, PlayedOut
 from sniffer.taps.rfc2217 import Rfc2217Port
-from sniffer.taps.tap import POLL
+from sniffer.taps.tap import POLL, write_what_fits
 
 _PARITIES: Final = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 _WINDOWS_BUFFER = 1 << 20
@@ -85,11 +85,7 @@ class DeviceChannel(SerialChannel):
         return b""
 
     def write(self, data: bytes) -> int:
-        try:
-            return os.write(self._descriptor, data)
-        except BlockingIOError:
-            select.select([], [self._descriptor], [], POLL)
-            return 0
+        return write_what_fits(self._descriptor, data)
 
 
 class Rfc2217Channel(SerialChannel):

@@ -13,7 +13,7 @@ from typing import Final
 
 from sniffer.errors import SnifferError
 from sniffer.taps.channel import READ_SIZE, REPLAY_WINDOW
-from sniffer.taps.tap import POLL
+from sniffer.taps.tap import write_what_fits
 
 _RATES: Final = {
     getattr(termios, name): int(name[1:]) for name in dir(termios) if name[0] == "B" and name[1:].isdecimal()
@@ -108,12 +108,7 @@ class Pty:
         return self._read()
 
     def write(self, data: bytes) -> int:
-        """Takes as much as fits within a moment, and tells how much."""
-        try:
-            return os.write(self._master, data)
-        except BlockingIOError:
-            select.select([], [self._master], [], POLL)
-            return 0
+        return write_what_fits(self._master, data)
 
     def allow_parity(self) -> None:
         """Lets the program's next request for parity succeed.

@@ -1,5 +1,7 @@
 """What all taps have in common."""
 
+import os
+import select
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -12,6 +14,16 @@ from sniffer.taps.sink import Sink
 POLL: Final = 0.1
 # Enough to empty a driver's buffer, and few enough to end on a line that is never silent.
 _LAST_READS = 32
+
+
+def write_what_fits(descriptor: int, data: bytes) -> int:
+    """Returns how many bytes a non-blocking descriptor took. If it is full, waits a moment for room."""
+    try:
+        return os.write(descriptor, data)
+    except BlockingIOError:
+        select.select([], [descriptor], [], POLL)
+        return 0
+
 
 Job = Callable[[], None]
 
