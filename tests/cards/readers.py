@@ -5,7 +5,7 @@ A way is a function from the card, a block's number and the blocks to the lines 
 
 from typing import NamedTuple
 
-from dissectors.standards.chips import Chip, Family
+from dissectors.standards.chips import CHIPS, Chip, Family
 
 TYPE_A_UID, SHORT_UID = "045A3C92B16E80", "9C5A31E2"
 KEY = "FFFFFFFFFFFF"
@@ -34,6 +34,9 @@ class Card(NamedTuple):
             return None
         maker, kind, major, size = next(iter(self.chip.products)).to_bytes(4)
         return bytes([0, maker, kind, 2, major, self.chip.minor_version or 0, size, 3]).hex()
+
+
+CARDS = {chip.name: Card(chip) for chip in CHIPS}
 
 
 def exchange(request, reply):

@@ -3,6 +3,7 @@ import pytest
 from dissectors.standards.chips import CHIPS, Family
 from sniffer.outputs.tag_views.as_json import tag_data
 from tests.cards.readers import (
+    CARDS,
     READS,
     SHORT_UID,
     TYPE_A_AIR,
@@ -24,7 +25,6 @@ from tests.reports import frames_of, report_of
 
 pytestmark = pytest.mark.usefixtures("without_compiling")
 
-CARDS = {chip.name: Card(chip) for chip in CHIPS}
 NTAG213, CLASSIC, SLIX = (CARDS[name] for name in ("NTAG213", "MIFARE Classic 1K", "ICODE SLIX"))
 OF_FAMILY = {
     Family.TYPE_2: NTAG213,
@@ -255,9 +255,6 @@ def test_cases_of_single_frames(shared):
     assert "memory overrun" in overrun.summary and "memory locked" in locked.summary
 
 
-NTAG213 = next(Card(chip) for chip in CHIPS if chip.name == "NTAG213")
-
-
 def after_reading_page_4(*parts):
     """The tag as data, on an RD220."""
     read = TYPE_A_AIR["rd220"]("3A 04 05", "61616161 62626262")
@@ -294,7 +291,7 @@ def test_a_write_that_cannot_be_booked_leaves_no_stale_block(lines, left):
 @pytest.mark.parametrize("protocol", TYPE_A_AIR)
 @pytest.mark.parametrize(("size", "name"), [(8, "MIFARE Ultralight C"), (16, "MIFARE Ultralight AES")])
 def test_the_size_of_its_challenge_names_an_ultralight(protocol, size, name):
-    card = next(Card(chip) for chip in CHIPS if chip.name == "MIFARE Ultralight")
+    card = CARDS["MIFARE Ultralight"]
     challenge = TYPE_A_AIR[protocol]("1A 00", "AF" + "3C" * size)
     assert tags_in(played(protocol, identification(protocol, card), challenge))[0]["type"] == name
 

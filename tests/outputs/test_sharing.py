@@ -5,17 +5,17 @@ from pathlib import Path
 import pytest
 
 from dissectors import registry
-from dissectors.standards.chips import CHIPS, Family
+from dissectors.standards.chips import Family
 from sniffer.outputs.export import export_frames
 from sniffer.outputs.redaction import Redactor
 from sniffer.outputs.rows import Rows
 from sniffer.outputs.tag_views.as_json import tag_data
 from tests.cards.readers import (
+    CARDS,
     READS,
     SHORT_UID,
     TYPE_A_AIR,
     TYPE_A_UID,
-    Card,
     backwards,
     exchange,
     identification,
@@ -30,7 +30,6 @@ from tests.reports import every_view, frames_of, report_of
 
 pytestmark = pytest.mark.usefixtures("without_compiling")
 
-CARDS = {chip.name: Card(chip) for chip in CHIPS}
 SECRET = bytes.fromhex("5EC2E7A1 9B3D4F60 718293A4 B5C6D7E8")
 PASSWORD = b"TESTpass1"
 NDEF_FILE = [("00A4040007D276000085010100", "9000"), ("00A4000C02E104", "9000")]
