@@ -6,10 +6,11 @@ Nothing here raises on any input. Every byte that is handed in ends up in a fiel
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Final
 
 from dissectors.core import expressions as ex
+from dissectors.core.declaration import state
 from dissectors.core.findings import WARNING, Finding
 from dissectors.core.layout import (
     Bytes,
@@ -38,7 +39,7 @@ INCOMPLETE: Final = Bytes("incomplete", label="Incomplete field", role=Role.OPAQ
 UNDECODED: Final = Bytes("undecoded", label="Undecoded bytes", role=Role.OPAQUE)
 
 
-@dataclass
+@state()
 class Decoding:
     """The fields, values and findings of one frame, as its layouts are read."""
 

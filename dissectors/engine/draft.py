@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeVar
 
+from dissectors.core.declaration import state
 from dissectors.core.findings import Finding
 from dissectors.core.framing import Damage, Signal
 from dissectors.core.protocol import Command, Protocol, Status
@@ -17,7 +17,7 @@ from dissectors.engine.summary import Fact
 Frozen = TypeVar("Frozen", bound="Draft")
 
 
-@dataclass(slots=True, eq=False)
+@state(slots=True)
 class Draft:
     protocol: Protocol
     kind: Kind

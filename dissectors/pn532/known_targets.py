@@ -1,8 +1,8 @@
 """The targets of the latest poll. Commands name them by number, and the chip selects whichever is named."""
 
-from dataclasses import dataclass
 from typing import Final
 
+from dissectors.core.declaration import state
 from dissectors.core.layout import Bytes, Layout, Mark
 from dissectors.core.roles import Role, Trait
 from dissectors.core.tracker import Message, Part
@@ -21,7 +21,7 @@ _LINKS: Final = {
 }
 
 
-@dataclass(slots=True)
+@state(slots=True)
 class Target:
     uid: bytes | None
     link: Link

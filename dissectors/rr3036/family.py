@@ -1,14 +1,14 @@
 """Command families whose State byte has one fixed value and no options."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 
+from dissectors.core.declaration import declaration
 from dissectors.core.layout import U8, Layout
 from dissectors.core.protocol import Command
 from dissectors.core.roles import Trait
 
 
-@dataclass(frozen=True)
+@declaration()
 class Family:
     state: int
     title: str

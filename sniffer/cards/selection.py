@@ -1,14 +1,14 @@
 """Follows which tag a reader's commands go to when they name none. In doubt, it is no known tag."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from dissectors.core.declaration import state
 from dissectors.engine.message import Message
 from dissectors.standards.chips import Evidence
 from sniffer.cards.tag import Sketch, Tag
 
 
-@dataclass(slots=True)
+@state(slots=True)
 class Selection:
     # The known tag, if any.
     tag: Tag | None = None

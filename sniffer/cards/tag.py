@@ -1,9 +1,10 @@
 """What is known of one tag."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Final, Literal, NamedTuple
 
+from dissectors.core.declaration import state
 from dissectors.core.text import plain_hex
 from dissectors.standards.chips import Card, Chips, Evidence
 from sniffer.cards.contents import NdefFiles
@@ -56,7 +57,7 @@ class Setting(NamedTuple):
     written: bool
 
 
-@dataclass(eq=False, slots=True)
+@state(slots=True)
 class Sketch:
     """All data that went to or came from a tag, even in a failed command. It serves only to find secrets.
 
@@ -77,14 +78,14 @@ class Sketch:
     revision: int = 0
 
 
-@dataclass(eq=False, slots=True)
+@state(slots=True)
 class Tag:
     """Without a UID, it stands for whichever tag a reader is talking to, and is listed nowhere."""
 
     uid_bytes: bytes
     evidence: Evidence
     sketch: Sketch = field(default_factory=Sketch)
-    first: Sighting = Sighting(0, None)  # noqa: RUF009
+    first: Sighting = Sighting(0, None)
     last_number: int = 0
     last_time: float | None = None
     sightings: int = 0

@@ -13,11 +13,12 @@ such as a search for the right key, excuses its effects and yields to any fault.
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Final, NamedTuple
 
+from dissectors.core.declaration import state
 from dissectors.core.findings import NOTE
 from dissectors.core.text import counted
 from sniffer.diagnosis.cause import LIKELY, PROVEN, UNEXPLAINED, Cause, frame_list
@@ -56,7 +57,7 @@ class _Span(IntEnum):
     WHOLE = 3
 
 
-@dataclass
+@state()
 class _Suspect:
     group: Group
     cause: Cause

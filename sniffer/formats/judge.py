@@ -1,10 +1,10 @@
 """What the readers of files need to know about protocols. It is handed to them, so that they import none."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Final, Generic, NamedTuple, Protocol, TypeVar
 
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Framing, I2c, Spi
 from sniffer.capture import UNKNOWN, Chunk
 
@@ -20,7 +20,7 @@ class FrameCounter(Protocol):
         """How many of the bytes are in frames with a good checksum, of this protocol or of any one."""
 
 
-@dataclass(frozen=True)
+@declaration()
 class OnBus(Generic[Bus]):
     """A protocol that runs on a bus."""
 

@@ -1,10 +1,12 @@
 """What the table says of a chip: how it is recognised, and what its memory holds."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from enum import StrEnum, auto
 from functools import cached_property
 from typing import NamedTuple
+
+from dissectors.core.declaration import declaration
 
 
 class Family(StrEnum):
@@ -55,7 +57,7 @@ class UidStart(NamedTuple):
     mask: int = 0xFFFFFF00
 
 
-@dataclass(frozen=True, eq=False)
+@declaration()
 class Chip:
     name: str
     family: Family

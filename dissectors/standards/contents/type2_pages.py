@@ -5,10 +5,11 @@ NTAG I2C plus and the Ultralight AES, nor for the Ultralight C's locks of pages 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Final
 
+from dissectors.core.declaration import declaration
 from dissectors.core.expressions import Operand, peek
 from dissectors.core.layout import U8, Bits, Bytes, Flag, Layout, Mark, U16le, When
 from dissectors.core.roles import Trait
@@ -19,7 +20,7 @@ from dissectors.standards.contents import containers
 _FIRST_DYNAMIC_PAGE: Final = 16
 
 
-@dataclass(frozen=True, eq=False)
+@declaration()
 class Page:
     label: str
     layout: Layout

@@ -1,8 +1,9 @@
 """The two files of an NFC Forum Type 4 tag: the capability container, and the message after its length."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Final, NamedTuple
 
+from dissectors.core.declaration import state
 from dissectors.engine.message import Part
 from dissectors.standards.contents import containers
 from sniffer.bounds import drop_oldest
@@ -31,7 +32,7 @@ class FileAccess(NamedTuple):
         return range(self.offset, self.offset + len(self.data))
 
 
-@dataclass(eq=False, slots=True)
+@state(slots=True)
 class NdefFiles:
     container: KnownBytes = _NOTHING
     message: KnownBytes = _NOTHING

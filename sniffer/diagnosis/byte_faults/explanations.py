@@ -9,10 +9,10 @@ Chance comes in two forms, and the evidence must beat both:
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from math import comb, log2
 from typing import Final
 
+from dissectors.core.declaration import state
 from dissectors.core.framing import Sender
 from dissectors.core.protocol import Protocol
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended
@@ -46,7 +46,7 @@ SPARED_ONE_IN: Final = 10
 MISREAD_SHARE: Final = 0.2
 
 
-@dataclass
+@state()
 class Explanation:
     fault: Fault
     stream: Stream

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Sender
 from dissectors.core.protocol import Protocol
 from sniffer.diagnosis.byte_faults.framed_stream import FramedStream, Reading, Span, Spoiler
@@ -24,7 +24,7 @@ class Mended(NamedTuple):
     damage_bits: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Fault(ABC):
     code: str
     # What the frames do, in the plural. The verb comes first: "carry CRC-16/MODBUS".

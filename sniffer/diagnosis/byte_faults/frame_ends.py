@@ -1,11 +1,11 @@
 """Faults that come of sending a frame as a string: bytes after its end, or a cut at its first 00."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from typing import Final
 
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Envelope
 from dissectors.core.protocol import Protocol
 from sniffer.capture import UNKNOWN
@@ -32,7 +32,7 @@ _MOST_ENDS: Final = 3
 _WHOLE_HEADER_BITS: Final = KNOWN_HEADER_BITS + USUAL_ADDRESS_BITS
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Suffix(Fault):
     hits_all: bool = False
     suffix: bytes
@@ -50,7 +50,7 @@ class Suffix(Fault):
         return mended.reading.known or mended.reading.message.command is not None
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class CutAtNul(Fault):
     like_noise: bool = True
     provable: bool = False

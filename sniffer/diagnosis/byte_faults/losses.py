@@ -6,11 +6,11 @@ are counted against the evidence. Where there are too many, a frame shows only b
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
 from typing import Final
 
+from dissectors.core.declaration import declaration, state
 from dissectors.core.framing import Envelope
 from dissectors.core.protocol import Protocol
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended, mend_each
@@ -23,7 +23,7 @@ MOST_GUESSES: Final = 1024
 _LONG_FRAME: Final = 0x80
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Loss(Fault):
     @abstractmethod
     def spoil(self, data: bytes) -> bytes: ...
@@ -54,7 +54,7 @@ class Loss(Fault):
         return None
 
 
-@dataclass(frozen=True)
+@state()
 class Place:
     """A spoiled head in a stream, and a size of frame that it may have stood for."""
 

@@ -1,10 +1,10 @@
 """The fault of a program that builds its frames by a wrong recipe."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import partial
 from typing import Final
 
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Envelope
 from sniffer.capture import HOST
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended, mend_each
@@ -20,7 +20,7 @@ _ANY_DAMAGE_BITS: Final = 2
 _ALONE_BITS: Final = 2
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Misbuilt(Fault):
     recipe: Recipe
     hits_all: bool = False

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
 
+from dissectors.core.declaration import declaration
 from dissectors.core.protocol import Protocol
 from sniffer.diagnosis.byte_faults import cures
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended, checked_bits
@@ -15,7 +15,7 @@ from sniffer.diagnosis.byte_faults.framed_stream import FramedStream
 _BITS_PER_CHANGE: Final = 14.5
 
 
-@dataclass(frozen=True, eq=False)
+@declaration()
 class Spelling:
     """Finds the bytes that stand for another, and says for which."""
 
@@ -45,7 +45,7 @@ def respelt(stream: FramedStream, spelling: Spelling) -> tuple[FramedStream, Seq
     return (FramedStream(stream.protocol, stream.direction, data), places) if data else None
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Recoding(Fault):
     spelling: Spelling
     # The bytes that are spelt in another way.

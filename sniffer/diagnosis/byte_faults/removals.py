@@ -1,11 +1,11 @@
 """Faults that take bytes out, as flow control does."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 from math import comb, log2
 from typing import Final
 
+from dissectors.core.declaration import declaration
 from sniffer.diagnosis.byte_faults import cures
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended
 from sniffer.diagnosis.byte_faults.losses import MOST_GUESSES, Loss, Place
@@ -16,7 +16,7 @@ MOST_DROPPED: Final = 3
 _COMMON_VALUE: Final = 2
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Removal(Loss):
     victims: bytes
 

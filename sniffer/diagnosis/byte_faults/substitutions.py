@@ -1,12 +1,12 @@
 """Faults that give several bytes the same value: bit 7 cleared, question marks, one newline for another."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
 from math import log2, prod
 from typing import Final
 
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Sender
 from dissectors.core.text import plain_hex
 from sniffer.capture import HOST, READER
@@ -21,7 +21,7 @@ from sniffer.diagnosis.byte_faults.recodings import HIGH_BYTES, Spelling, respel
 MOST_HEADERS: Final = 48
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Substitution(Loss):
     # Each of these bytes becomes the one at the same place in `results`.
     victims: bytes
@@ -92,7 +92,7 @@ class Substitution(Loss):
         return sum(8 - log2(len(self._origins[byte])) for byte in seen)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declaration(kw_only=True)
 class Replacement(Substitution):
     """A substitution whose result is spelt in several bytes."""
 

@@ -1,8 +1,8 @@
 """The state that the host has put a reader into, and failures which show it to be in another."""
 
-from dataclasses import dataclass
 from typing import Final, NamedTuple
 
+from dissectors.core.declaration import state
 from dissectors.core.roles import Trait
 from sniffer.diagnosis.cause import LIKELY, Cause
 from sniffer.diagnosis.conversation.history import Exchange
@@ -31,7 +31,7 @@ class Setting(NamedTuple):
     time: float | None = None
 
 
-@dataclass
+@state()
 class Setup:
     """None stands for what is not known."""
 

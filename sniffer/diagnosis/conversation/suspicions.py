@@ -7,9 +7,10 @@ As many different cards that all fall silent on the same key count as one that d
 """
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Final, NamedTuple
 
+from dissectors.core.declaration import state
 from dissectors.core.findings import NOTE
 from dissectors.core.text import counted
 from sniffer.diagnosis.cause import LIKELY, Cause, frame_list
@@ -45,7 +46,7 @@ class Suspicion(NamedTuple):
     absent_in: int = 0
 
 
-@dataclass
+@state()
 class _Record:
     cause: Cause
     subject: Subject | None

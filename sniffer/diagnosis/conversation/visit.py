@@ -1,11 +1,12 @@
 """What came before a command to a card: which tags were found, and whether one was selected."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum, auto
 from itertools import islice
 from typing import Final
 
+from dissectors.core.declaration import state
 from dissectors.core.roles import Role, Trait
 from sniffer.diagnosis.conversation.history import Exchange
 from sniffer.diagnosis.conversation.setup import Setting
@@ -21,7 +22,7 @@ class Selection(Enum):
     UNKNOWN = auto()
 
 
-@dataclass
+@state()
 class Visit:
     # The UIDs that the reader has reported, the latest first, each with the exchange that did.
     tags: dict[bytes, Exchange] = field(default_factory=dict)

@@ -1,9 +1,10 @@
 """A text file on its way through a reader."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Self
 
+from dissectors.core.declaration import state
 from dissectors.core.line import Line
 from sniffer.capture import Capture
 from sniffer.errors import SnifferError
@@ -12,7 +13,7 @@ from sniffer.formats.judge import Judge
 EXCERPT_LENGTH = 48
 
 
-@dataclass
+@state()
 class Log:
     """Iterating gives the lines and counts them.
 

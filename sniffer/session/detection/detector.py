@@ -1,11 +1,11 @@
 """Tries protocols, and both assignments of the sides, on a sample."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 from typing import Final
 
 from dissectors import registry
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Framing
 from dissectors.core.protocol import Protocol
 from sniffer.capture import UNKNOWN, Chunk, Noted
@@ -31,7 +31,7 @@ CLEARLY_BETTER: Final = 3
 _SCORE: Final = attrgetter("score")
 
 
-@dataclass(frozen=True)
+@declaration()
 class Detector:
     # The user's choice, which leaves only the sides to find.
     protocol: str | None

@@ -1,8 +1,8 @@
 """Scores how well a sample reads under one protocol and one assignment of the sides."""
 
-from dataclasses import dataclass
 from typing import Final
 
+from dissectors.core.declaration import state
 from dissectors.core.protocol import Protocol
 from dissectors.engine.message import Message
 from dissectors.engine.salvage import USUAL_ADDRESSES
@@ -40,7 +40,7 @@ HEADLESS_SIZE: Final = 2
 MOST_CUT_OFF: Final = 4
 
 
-@dataclass
+@state()
 class Trial:
     protocol: Protocol
     sides: Sides

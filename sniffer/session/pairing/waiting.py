@@ -1,9 +1,9 @@
 """The requests that wait for a reply, and when one of them is reported as unanswered."""
 
 from collections import deque
-from dataclasses import dataclass
 from typing import Final
 
+from dissectors.core.declaration import state
 from dissectors.core.findings import NOTE, Finding
 from dissectors.core.roles import Trait
 from sniffer.session.frame import Frame
@@ -24,7 +24,7 @@ NOT_ACKNOWLEDGED: Final = NO_RESPONSE._replace(
 )
 
 
-@dataclass(slots=True)
+@state(slots=True)
 class _Wait:
     # The seconds that the manual, the configuration and the request allow, if they say.
     reply_time: float | None
