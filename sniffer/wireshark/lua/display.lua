@@ -1,6 +1,7 @@
 -- Shows a record: columns, field tree, links and expert info.
 -- `notes` has what is said about it, by an export (export_tags.lua) or by the plugin's own pairing.
 
+local export_tags = require("export_tags")
 local fields = require("fields")
 local phrases = require("phrases")
 local records = require("records")
@@ -79,10 +80,13 @@ local function add_findings(tree, findings)
 end
 
 -- The kind, and the names of command and status.
-local function outline(record, message, tracked)
+local function outline(record, message, notes)
     local reading = record.reading
     if reading then return reading.kind, reading.command, reading.status end
-    if not message then return tracked.unframed and "event" or "junk", tracked.command end
+    if not message then
+        local tracked = export_tags.tracked(notes)
+        return tracked.unframed and "event" or "junk", tracked.command
+    end
     return message.kind, message.command and message.command.name, message.status and message.status.name
 end
 
@@ -92,7 +96,7 @@ local function add_filter_fields(tree, tvb, record, notes, message, summary)
             add_generated(tree, common[name], value):set_hidden()
         end
     end
-    local kind, command, status = outline(record, message, notes.tracked or NOTHING)
+    local kind, command, status = outline(record, message, notes)
     add("frame.direction", record.direction)
     add("frame.kind", kind)
     add("frame.protocol", notes.protocol_name)
@@ -145,7 +149,7 @@ return function(record, notes, tvb, pinfo, root)
     if root.visible and record.raw ~= "" then tvb = tvb:bytes():tvb("Frame on the line") end
     local tree = root:add(proto, tvb(0, #record.raw))
     tree:append_text(", " .. summary)
-    if contents then add_contents(tree, tvb, record, message, notes.tracked or NOTHING) end
+    if contents then add_contents(tree, tvb, record, message, export_tags.tracked(notes)) end
     if protocol then add_links(tree, record, notes) end
     add_findings(tree, findings)
     add_findings(tree, { message and message.late_finding })

@@ -125,9 +125,21 @@ local tracked_in = cached(function(source)
         unframed = stored.unframed,
         command = checked_text(stored.command),
         uids = each_checked(stored.uids, is_uid),
-        values = each_checked(stored.values, is_whole),
     }
 end)
+
+local values_in = cached(function(source) return each_checked(json(source), is_whole) or false end)
+
+-- What other frames add to this one. It may be a whole field tree that no other packet shares, and parsing
+-- that takes many times as long as all the rest. So it is parsed only where fields are wanted.
+function export_tags.tracked(said) return said.tracked_json and tracked_in(said.tracked_json) or NOTHING end
+
+-- The one part of it that is always needed: a request's numbers, on which its reply's layout may depend.
+-- Quotes are escaped within a JSON string, so captured text cannot pass for the key.
+function export_tags.request_values(said)
+    local source = said.tracked_json and said.tracked_json:match('"values":(%b{})')
+    return source and values_in(source) or nil
+end
 
 local function summary_in(value)
     return value:match("^([ -~]*)\0*$") or text.printable(text.from_bytes(text.without_end(value, "\0")))
@@ -144,7 +156,7 @@ function export_tags.notes()
     notes.protocol_name, notes.junk, notes.findings = record.protocol, record.junk, record.findings
     notes.time, notes.pair, notes.summary = time, values[PAIR], summary_in(values[SUMMARY] or "")
     notes.reading = values[READING] and reading_in(values[READING])
-    notes.tracked = values[TRACKED] and tracked_in(values[TRACKED])
+    notes.tracked_json = values[TRACKED]
     return notes
 end
 

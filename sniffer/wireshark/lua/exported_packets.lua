@@ -2,6 +2,7 @@
 -- Only requests are kept. All else is read from the packet's tags again whenever Wireshark shows it.
 
 local RecordStore = require("record_store")
+local export_tags = require("export_tags")
 local framing = require("framing")
 local records = require("records")
 local registry = require("registry")
@@ -28,7 +29,7 @@ local function is_echo(notes)
 end
 
 local function new_record(protocol, raw, notes, pinfo)
-    local direction, tracked = records.DIRECTIONS[pinfo.p2p_dir] or "unknown", notes.tracked
+    local direction = records.DIRECTIONS[pinfo.p2p_dir] or "unknown"
     local record = {
         number = pinfo.number,
         protocol = protocol or notes.reading and registry.unknown_protocol,
@@ -38,8 +39,8 @@ local function new_record(protocol, raw, notes, pinfo)
         reading = notes.reading,
         is_request = direction == "host" or is_echo(notes),
     }
-    if tracked and tracked.values then record.tracked_values = tracked.values end
-    if not (notes.reading or notes.junk or tracked and tracked.unframed) and protocol then
+    if record.is_request then record.tracked_values = export_tags.request_values(notes) end
+    if not (notes.reading or notes.junk or export_tags.tracked(notes).unframed) and protocol then
         records.set_condition(record, framing.condition(protocol, raw))
     end
     return record
