@@ -93,6 +93,7 @@ COMMANDS: Final = [
             U8("file_type", values={0: "standard", 1: "backup"}, brief="{}"),
         ],
     ),
+    # Eccel's own client adds a mode byte that the manual lacks. It shows as data.
     _command(0x6D, "MFDF_WRITE_DATA", section="9.4.14", request=[*_IN_DATA_FILE, _DATA]),
     _command(
         0x6E,

@@ -1,6 +1,18 @@
-"""How a frame was read, in the form of an export's reading tag. docs/files.md defines it.
+"""How a frame was read, in the form of an export's reading tag.
 
 With it the Wireshark plugin needs to know neither a protocol's framing nor how a reply finds its command.
+The tag is 21079, and may be absent where the envelope is a simple one. Empty keys are left out. Bytes are
+given as `[offset, length]` in the frame, or as hex where the frame has them stuffed or as text.
+
+    kind, command, status    as in `decode -T json`
+    body        the body's bytes
+    layout      the names of the layouts that read it, from `protocol_layouts` and `command_layouts`
+    namesake    how many commands of the same name stand before this one in the table
+    alone       true for a response that is read without its request
+    parts       the frame in order: "body", "checksum", and the framing's fields in the form of `tracked.rows`
+    check       the checksum: its `label`, its place `at`, `big_endian`, the hex `found` if it is coded,
+                the hex `expected` if it is wrong, and its `algorithm` and the bytes `covered` if the plugin
+                can compute it
 """
 
 from functools import lru_cache

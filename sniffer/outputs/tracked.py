@@ -1,4 +1,14 @@
-"""What a vendor's tracker has made of a frame. The plugin has no trackers, so an export tells it."""
+"""What a vendor's tracker has made of a frame. The plugin has no trackers, so an export tells it.
+
+This is the JSON of tag 21078. Empty keys are left out.
+
+    uids        the record's UIDs
+    unframed    true for a report that came without a frame. `command` is then its name
+    values      of a request: the numbers, by field name, on which its reply's layout may depend
+    fields      fields that earlier frames help to read, less any that may hold their secrets or tag data,
+                each as `[name, offset, length, mask, value, line, generated, children]`
+    reread      true if `fields` replaces the frame's whole tree. Otherwise it is added to it
+"""
 
 from collections.abc import Sequence
 from functools import cache
