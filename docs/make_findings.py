@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from dissectors import registry
 from dissectors.core.finding_codes import SECTIONS
 from dissectors.core.findings import FindingCode
 
@@ -17,7 +18,8 @@ def table(rows: Sequence[FindingCode]) -> str:
 
 def page() -> str:
     text = PAGE.read_text("utf-8")
-    for heading, rows in SECTIONS.items():
+    of_vendors = [row for name in registry.BUILT_IN for row in registry.load(name).finding_codes]
+    for heading, rows in {**SECTIONS, "One kind of reader": of_vendors}.items():
         first_table = re.search(rf"^## {re.escape(heading)}\n(?:[^|#\n].*\n|\n)*?((?:\|.*\n)+)", text, re.M)
         if first_table:
             text = text[: first_table.start(1)] + table(rows) + text[first_table.end(1) :]
