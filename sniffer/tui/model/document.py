@@ -1,6 +1,7 @@
 """An open capture: its frames so far, how they are decoded, and which of them are listed."""
 
 import time
+from collections.abc import Callable
 from typing import Final
 
 from dissectors import registry
@@ -13,7 +14,7 @@ from sniffer.tui.model.feeds import Feed, LiveFeed
 from sniffer.tui.model.listing import Listing
 from sniffer.tui.model.store import FrameStore
 
-# More frames than one step of loading brings, so that a filter catches up with a live line.
+# Even a filter that needs the field trees tests this many frames in a few milliseconds.
 _FILTER_STEP: Final = 64
 # How the session's notice begins when the protocol was named and the first bytes do not fit it.
 _NOTHING_FRAMES_AS: Final = "Nothing here frames as"
@@ -83,8 +84,13 @@ class Document:
 
     def work(self, seconds: float) -> bool:
         """Load and filter for about this long. Returns whether there is more to do at once."""
+        share = seconds / 2 if self.loading and self.listing.keep else seconds
+        return self._repeat(self._load, share) | self._repeat(self._filter, share)
+
+    def _repeat(self, step: Callable[[], bool], seconds: float) -> bool:
+        """Returns whether the time ran out before the work did."""
         deadline = time.perf_counter() + seconds
-        while self._load() | self._filter():
+        while step():
             self.version += 1
             if time.perf_counter() >= deadline:
                 return True

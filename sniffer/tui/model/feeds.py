@@ -4,7 +4,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice, takewhile
 from pathlib import Path
 from queue import Queue
@@ -15,14 +15,12 @@ from sniffer.analyzer import Analyzer
 from sniffer.capture import Capture, Chunk
 from sniffer.errors import SnifferError
 from sniffer.session.frame import Frame
-from sniffer.session.pipeline import LONGEST_RAW_RECORD
 from sniffer.tui.model.spool import Spool
+from sniffer.tui.model.stepper import Stepper
 
 if TYPE_CHECKING:
     from sniffer.live import Live
 
-# One step decodes about this many bytes, which takes a few milliseconds at most.
-STEP_BYTES: Final = 256
 TICK: Final = 0.05
 _PIPE_BATCH: Final = 512
 _READS_AT_ONCE: Final = 4
@@ -70,7 +68,8 @@ class FileFeed(Feed):
         return analyzer, _finished(analyzer, self._steps(analyzer), self.end)
 
     def _steps(self, analyzer: Analyzer) -> Steps:
-        return map(analyzer.feed, _small_batches(self._capture.chunks, analyzer))
+        stepper = Stepper(analyzer)
+        return map(stepper.feed, stepper.batches(self._capture.chunks))
 
     @property
     def line(self) -> Line | None:
@@ -105,10 +104,11 @@ class PipeFeed(FileFeed):
             self._error = error
 
     def _steps(self, analyzer: Analyzer) -> Steps:
+        stepper = Stepper(analyzer)
         for batch in self._spool.batches():
             ended = not self._reader.is_alive()
             if batch:
-                yield from map(analyzer.feed, _small_batches(batch, analyzer))
+                yield from map(stepper.feed, stepper.batches(batch))
             elif waiting := min(self._arrivals.qsize(), _PIPE_BATCH):
                 self._spool.append([self._arrivals.get() for _ in range(waiting)])
             elif ended:
@@ -200,7 +200,7 @@ class LiveFeed(Feed):
         return bool(reads)
 
     def _steps(self, analyzer: Analyzer) -> Steps:
-        ticked = 0.0
+        stepper, ticked = Stepper(analyzer), 0.0
 
         def tick(now: float | None) -> list[Frame]:
             nonlocal ticked
@@ -210,9 +210,9 @@ class LiveFeed(Feed):
             return analyzer.tick(now)
 
         for batch in self._spool.batches():
-            for piece in _small_batches(batch, analyzer):
+            for piece in stepper.batches(batch):
                 # The silence before old chunks passes as it did when they were new.
-                yield tick(piece[0].time) + analyzer.feed(piece)
+                yield tick(piece[0].time) + stepper.feed(piece)
             if self._collect() or batch:
                 continue
             if self.live.ended:
@@ -250,32 +250,3 @@ def _finished(analyzer: Analyzer, steps: Steps, end: Callable[[], float | None])
         yield analyzer.finish()
         raise
     yield analyzer.finish(end())
-
-
-def _small_batches(chunks: Iterable[Chunk], analyzer: Analyzer) -> Iterator[list[Chunk]]:
-    batch: list[Chunk] = []
-    size = 0
-    try:
-        for chunk in chunks:
-            for piece in (
-                (chunk,) if len(chunk.data) <= STEP_BYTES or chunk.mark else _pieces(chunk, analyzer)
-            ):
-                batch.append(piece)
-                size += len(piece.data) or 1
-                if size >= STEP_BYTES:
-                    yield batch
-                    batch, size = [], 0
-    except SnifferError:
-        yield batch
-        raise
-    if batch:
-        yield batch
-
-
-def _pieces(chunk: Chunk, analyzer: Analyzer) -> Iterator[Chunk]:
-    """Without a protocol the records follow the chunks, so these are then cut only where records end."""
-    start = 0
-    while start < len(chunk.data):
-        end = start + (STEP_BYTES if analyzer.protocol else LONGEST_RAW_RECORD)
-        yield chunk._replace(data=chunk.data[start:end])
-        start = end

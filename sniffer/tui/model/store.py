@@ -3,9 +3,11 @@
 import json
 import math
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, Final, NamedTuple
+from itertools import accumulate
+from operator import attrgetter
+from typing import Final, NamedTuple
 
 from dissectors.core.findings import RANK, Finding
 from dissectors.core.protocol import Command, Protocol, Status
@@ -30,6 +32,14 @@ class _Recipe(NamedTuple):
     command: Command | None = None
     status: Status | None = None
     parts: tuple[Part, ...] = ()
+
+
+_ON_THE_LINE: Final = ("direction", "framed", "inferred", "damage", "protocol")
+# The fields of a recipe, as far as a frame has them.
+_FACTS: Final = attrgetter(*_ON_THE_LINE, "kind")
+_FACTS_OF_DECODED: Final = attrgetter(
+    *_ON_THE_LINE, "message.kind", "message.protocol", "message.command", "message.status"
+)
 
 
 class _StoredFrame(Frame):
@@ -69,6 +79,10 @@ class _Blobs:
         self._data += blob
         self._ends.append(len(self._data))
         return len(self._ends) - 1
+
+    def extend(self, blobs: Sequence[bytes]) -> None:
+        self._ends.fromlist([*accumulate(map(len, blobs), initial=len(self._data))][1:])
+        self._data += b"".join(blobs)
 
     def get(self, number: int) -> bytes:
         return bytes(self._data[self._ends[number - 1] : self._ends[number]])
@@ -118,23 +132,24 @@ class FrameStore:
     def __len__(self) -> int:
         return len(self._times) - 1
 
-    def extend(self, frames: Iterable[Frame]) -> None:
-        """The frames' numbers must go on from the last one."""
-        for frame in frames:
-            number = self._raw.add(frame.raw)
-            time, request = frame.time, frame.request or 0
-            if self.start is None:
-                self.start = time
-            self._latencies.append(math.nan if frame.latency is None else frame.latency)
-            self._requests.append(request)
-            self._replies.append(0)
-            if request and not self._replies[request]:
-                self._replies[request] = number
-            self._recipe_numbers.append(self._recipe_number(frame))
-            self.likeness.append(_likeness(frame))
-            self._findings.append(0)
-            self.ranks.append(0)
-            self._times.append(math.nan if time is None else time)
+    def extend(self, frames: Sequence[Frame]) -> None:
+        """The frames' numbers must go on from the last one. A column at a time is quicker than a frame."""
+        first, nan = len(self) + 1, math.nan
+        if self.start is None:
+            self.start = next((each.time for each in frames if each.time is not None), None)
+        self._raw.extend([each.raw for each in frames])
+        self._latencies.fromlist([nan if each.latency is None else each.latency for each in frames])
+        self._requests.fromlist([each.request or 0 for each in frames])
+        self._recipe_numbers.fromlist([*map(self._recipe_number, frames)])
+        self.likeness.fromlist([*map(_likeness, frames)])
+        self._replies.fromlist([0] * len(frames))
+        self._findings.fromlist([0] * len(frames))
+        self.ranks += bytes(len(frames))
+        # It comes last, because it gives the length, by which saving goes in another thread.
+        self._times.fromlist([nan if each.time is None else each.time for each in frames])
+        for number, frame in enumerate(frames, first):
+            if frame.request and not self._replies[frame.request]:
+                self._replies[frame.request] = number
             if frame.findings:
                 self.amend(frame)
             if frame.meant:
@@ -195,19 +210,11 @@ class FrameStore:
         return map(self.frame, range(1, len(self) + 1))
 
     def _recipe_number(self, frame: Frame) -> int:
-        facts: tuple[Any, ...] = (
-            frame.direction,
-            frame.framed,
-            frame.inferred,
-            frame.damage,
-            frame.protocol,
-            frame.kind,
-        )
-        parts: tuple[Part, ...] = ()
-        if message := frame.message:
-            facts, parts = (*facts, message.protocol, message.command, message.status), message.parts
+        message = frame.message
+        facts = _FACTS_OF_DECODED(frame) if message else _FACTS(frame)
+        parts = message.parts if message else ()
         # Layouts cannot be hashed. The recipe keeps them alive, so their ids stay theirs.
-        key = (facts, *((id(part.layout), *part[1:]) for part in parts)) if parts else facts
+        key = (facts, *[(id(part.layout), *part[1:]) for part in parts]) if parts else facts
         number = self._recent_recipes.get(key)
         if number is None:
             if len(self._recent_recipes) >= MOST_CACHED:
