@@ -1,7 +1,6 @@
 """The application: tabs, the status bar, and the commands that concern the whole capture."""
 
 import asyncio
-import gc
 import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -30,7 +29,7 @@ from sniffer.tui.model.document import Document
 from sniffer.tui.model.feeds import Feed, FileFeed, LiveFeed, PipeFeed
 from sniffer.tui.model.reporting import commands_of, findings_of
 from sniffer.tui.model.tag_nodes import tags_of
-from sniffer.tui.pacing import SLICE, Pacer, settle
+from sniffer.tui.pacing import SLICE, Pacer, settle, tune_interpreter
 from sniffer.tui.report_pane import ReportPane
 from sniffer.tui.save_dialog import SaveDialog
 from sniffer.tui.widgets.outline import Outline
@@ -109,10 +108,12 @@ class SnifferApp(App[None]):
 
     def on_mount(self) -> None:
         self.query_one(Tabs).can_focus = False
+        self.document.diagnoser.run()
         self.sync()
         self._sync_report()
         self.call_after_refresh(self._deliver_keys)
         self.call_after_refresh(self._keep_loading)
+        self.call_after_refresh(self._keep_diagnosing)
         self.set_interval(_REDRAW, self._sync_when_due)
         self.set_interval(_REDRAW_REPORT, self._sync_report)
 
@@ -139,6 +140,15 @@ class SnifferApp(App[None]):
                 await self.pacer.give_way()
             else:
                 await asyncio.sleep(_POLL)
+
+    @work
+    async def _keep_diagnosing(self) -> None:
+        while True:
+            await asyncio.sleep(_REDRAW)
+            if self.document.diagnoser.is_due(loading=self.document.loading, behind=self._behind):
+                await self.document.diagnoser.run_in_thread()
+                self.document.version += 1
+                self._sync_report()
 
     def _sync_when_due(self) -> None:
         """Drawing takes its time from decoding, so it is done less often while that is behind."""
@@ -194,7 +204,7 @@ class SnifferApp(App[None]):
     def _sync_report(self) -> None:
         if self.tabs.is_attached and isinstance(pane := self.tabs.active_pane, ReportPane):
             pane.sync(self.document)
-        headline = self.document.headline()
+        headline = self.document.diagnoser.headline
         if self._headline.is_attached and headline != self._shown_headline:
             self._shown_headline, self._headline.display = headline, bool(headline)
             self._headline.update(Text(printable(headline or "")))
@@ -309,9 +319,7 @@ def _run(feed: Feed, protocol: str | None, swap: bool, display_filter: str | Non
         document.set_filter(display_filter or "")
         while len(document.store) < _FIRST_ROWS and time.monotonic() < deadline and document.work(SLICE):
             pass
-        # A pause for garbage is felt as a slow key, so collections are small and skip the tables.
-        gc.freeze()
-        gc.set_threshold(min(gc.get_threshold()[0], 10_000), 5, 1000)
+        tune_interpreter()
         app = SnifferApp(document)
         app.run()
     if app.return_code:

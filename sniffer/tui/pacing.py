@@ -4,8 +4,12 @@ A thread would slow every step of drawing, since each must win the interpreter b
 """
 
 import asyncio
+import gc
+import sys
 import time
 from typing import Final
+
+from sniffer.taps.interpreter_tuning import SWITCH_INTERVAL
 
 SLICE: Final = 0.006
 # Textual passes a key through dozens of turns of the loop. An idle turn takes microseconds.
@@ -13,6 +17,14 @@ _TURNS: Final = 24
 _TURNS_FOR_A_DIALOG: Final = 80
 # After a key, work rests until the screen has had time to answer.
 _REST: Final = 0.02
+
+
+def tune_interpreter() -> None:
+    # Textual reads keys and writes the screen in threads, which must win the interpreter from the work.
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    # A pause for garbage is felt as a slow key, so collections are small and skip the tables.
+    gc.freeze()
+    gc.set_threshold(min(gc.get_threshold()[0], 10_000), 5, 1000)
 
 
 async def settle(turns: int = _TURNS_FOR_A_DIALOG) -> None:

@@ -10,6 +10,7 @@ from sniffer.filters import compile_filter
 from sniffer.outputs.report.report import Report
 from sniffer.session.protocol_choice import chosen_protocol, is_custom
 from sniffer.session.session import NOTHING_FRAMES
+from sniffer.tui.model.diagnoser import Diagnoser
 from sniffer.tui.model.feeds import Feed, LiveFeed
 from sniffer.tui.model.listing import Listing
 from sniffer.tui.model.store import FrameStore
@@ -43,13 +44,14 @@ class Document:
         self.store = FrameStore()
         # It takes the frames while they are at hand, which is far cheaper than decoding them again.
         self.report = Report(self.session.diagnosis)
+        self.diagnoser = Diagnoser(self.session.diagnosis)
         # It is kept up to date under a filter too, so that clearing the filter takes no time.
         self._everything = Listing(self.store)
         self.set_filter(self.filter_text)
 
     def framings(self) -> list[str]:
         """The choices of `--framing` to offer: those used so far, and the one that was worked out."""
-        if spec := self.session.diagnosis.framing:
+        if spec := self.diagnoser.framing:
             self._framings[f"{registry.CUSTOM}:{spec}"] = None
         return list(self._framings)
 
@@ -71,12 +73,10 @@ class Document:
             else self.protocol and self.protocol.partition(":")[0]
         )
 
-    def headline(self) -> str | None:
-        return self.session.diagnosis.notice()
-
     def notices(self) -> list[str]:
         # Its advice to check the baud rate is wrong once a protocol or a framing is found.
-        outdated = NOTHING_FRAMES if self.session.protocol or self.session.diagnosis.framing else None
+        nothing_found = self.diagnoser.verdict and not (self.session.protocol or self.diagnoser.framing)
+        outdated = None if nothing_found else NOTHING_FRAMES
         told = [*self.feed.notices(), *self.session.notices, *([str(self.error)] if self.error else [])]
         if self.store.has_good_frame:
             told = [each for each in told if not each.startswith(_NOTHING_FRAMES_AS)]
@@ -97,7 +97,7 @@ class Document:
         return False
 
     def _load(self) -> bool:
-        if not self.loading:
+        if not self.loading or self.diagnoser.busy:
             return False
         try:
             frames = next(self._steps)
@@ -115,6 +115,7 @@ class Document:
                 self.store.amend(frame)
                 self.report.amend([frame])
                 self.listing.reconsider(frame.number)
+        self.diagnoser.outdated |= changed
         return changed
 
     def _filter(self) -> bool:

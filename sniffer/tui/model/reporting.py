@@ -17,11 +17,12 @@ _NARROW_ROW, _SHORTEST_NAME = 77, 12
 
 
 def findings_of(document: Document) -> list[Node]:
-    report, cause = document.report, document.report.cause()
+    if document.diagnoser.verdict is None:
+        return [Node("cause", "Looking for the cause ...", tone="faint")]
+    cause, groups = document.diagnoser.verdict
     head = _cause(cause) if cause else Node("cause", wording.HEALTHY, tone="heading")
-    groups = report.findings()
     said = {group.message for group in groups}
-    remarks = [each for each in (*document.notices(), *report.omissions()) if each not in said]
+    remarks = [each for each in (*document.notices(), *document.report.omissions()) if each not in said]
     return [
         head,
         *map(_group, groups),

@@ -56,7 +56,7 @@ class Stepper:
         if took > LONGEST_STEP:
             self._step_bytes = max(FEWEST_BYTES, self._step_bytes // 2)
         # A few bytes from a live line say nothing about a larger step, nor do those kept for detection.
-        elif 2 * took < LONGEST_STEP and self._was_full and self._analyzer.protocol:
+        elif 2 * took < LONGEST_STEP and self._was_full and frames:
             self._step_bytes = min(MOST_BYTES, 2 * self._step_bytes)
         return frames
 
