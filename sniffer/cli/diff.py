@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from sniffer.session.frame import Frame
 
 ALIKE, DIFFERENT = 0, 1
-# A capture's protocol is taken from so many of its first records.
+# A capture's protocol is taken from so many of its first records. Long frames take much memory, and fewer do.
 OPENING_RECORDS: Final = 4096
+OPENING_DECODED_BYTES: Final = 65_536
 
 
 class DiffFormat(StrEnum):
@@ -40,10 +41,8 @@ def diff(
 
     The exit status is 0 if they are alike, 1 if they differ, and 2 on trouble.
     """
-    import json
-
     from sniffer.cli.source import open_source, read_frames
-    from sniffer.outputs.diff.as_json import diff_data
+    from sniffer.outputs.diff.as_json import json_pieces
     from sniffer.outputs.diff.as_text import diff_lines
     from sniffer.outputs.diff.comparison import compare
     from sniffer.session.protocol_choice import chosen_protocol
@@ -69,22 +68,32 @@ def diff(
         raise UsageError(str(error)) from error
     except OSError as error:
         raise UsageError(f"{error.filename or 'Reading'} failed: {error.strerror or error}.") from error
-    if diff_format is DiffFormat.JSON:
-        print(json.dumps(diff_data(result), indent=2))
-    else:
-        print("\n".join(diff_lines(result, everything=everything)))
+    is_json = diff_format is DiffFormat.JSON
+    for piece in json_pieces(result) if is_json else diff_lines(result, everything=everything):
+        print(piece)
     return DIFFERENT if result.differences else ALIKE
 
 
 class _Input:
     def __init__(self, name: str, frames: Iterator["Frame"]) -> None:
-        opening = list(islice(frames, OPENING_RECORDS))
+        opening = _opening(frames)
         if not opening:
             raise UsageError(f"{name} holds no traffic.")
-        self.name, self.frames = name, chain(opening, frames)
+        # An iterator lets go of its list at the end, where `chain` would hold on to it.
+        self.name, self.frames = name, chain(iter(opening), frames)
         self.tables = next((frame.message.protocol for frame in reversed(opening) if frame.message), None)
         self.has_frames = any(frame.framed for frame in opening)
         self.protocol = self.tables and self.tables.name
+
+
+def _opening(frames: Iterator["Frame"]) -> list["Frame"]:
+    opening, decoded = [], 0
+    for frame in islice(frames, OPENING_RECORDS):
+        opening.append(frame)
+        decoded += len(frame.raw) if frame.message else 0
+        if decoded >= OPENING_DECODED_BYTES:
+            break
+    return opening
 
 
 def _refuse_mismatch(one: _Input, other: _Input) -> None:

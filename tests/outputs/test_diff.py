@@ -6,6 +6,7 @@ import pytest
 
 from dissectors import registry
 from sniffer.cli.app import run
+from sniffer.outputs.diff import packed_queue
 from tests.conversations import chunks_of
 
 ARROWS = {"host": ">", "reader": "<"}
@@ -237,3 +238,13 @@ def test_two_kinds_of_idle_poll_in_turn_are_alike_wherever_they_stop(found):
     other = IDLE.replace("01 00", "01 20")
     assert found(START + (IDLE + other) * 5 + IDLE, START + (IDLE + other) * 9) == []
     assert found((other + IDLE) * 3 + other + BADGE, (IDLE + other) * 4 + BADGE) == []
+
+
+@pytest.mark.parametrize("options", [(), ("--all",), ("-T", "json")])
+def test_steps_and_differences_that_wait_compressed_read_the_same(diff, monkeypatch, options):
+    first = START + visit(ICODE) + (RESET + IDLE) * 4 + BADGE + WRITE + visit(ICODE)
+    second = START + IDLE * 3 + BADGE.replace("A0", "B0") + READ * 4 + visit(OTHER_ICODE, "00 00 00 01")
+    whole = diff(first, second, *options)
+    assert whole[0] == 1
+    monkeypatch.setattr(packed_queue, "BATCH_SIZE", 1)
+    assert diff(first, second, *options) == whole

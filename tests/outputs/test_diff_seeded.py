@@ -74,7 +74,7 @@ def with_polling(steps):
 
 def differences(name, first, second, chance):
     (one, ones), (other, others) = captured(name, first, chance), captured(name, second, chance, 9)
-    found = compare(one, other).differences
+    found = list(compare(one, other).differences)
     return found, [tuple(frame and frame.number for frame in each.frames) for each in found], ones, others
 
 

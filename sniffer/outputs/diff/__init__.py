@@ -4,5 +4,5 @@
 the steps of the two captures, and `comparison` judges each pair: `fields` finds what differs, `counterparts`
 excuses what is only due to another tag, and `timing` notes large gaps. A step without a partner goes to
 `leftovers`, which tells longer polling from a real difference. Each `Difference` gets its sentence from
-`wording`, and is shown by `as_text` or `as_json`.
+`wording`, and is shown by `as_text` or `as_json`. Steps and differences wait compressed, in a `packed_queue`.
 """

@@ -4,11 +4,13 @@ While the captures agree, they are walked in step. Where they part, the nearest 
 again is looked for, and the steps before it are paired at the least cost.
 """
 
+from array import array
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Final, NamedTuple
 
+from sniffer.outputs.diff.packed_queue import PackedQueue
 from sniffer.outputs.diff.polling import LONGEST_CYCLE
 from sniffer.outputs.diff.steps import Step
 
@@ -26,33 +28,65 @@ _SAME_COMMAND, _ALONE, _OTHER_COMMAND = 9, 10, 19
 _NEVER: Final = 2 * _ALONE + 1
 
 Pair = tuple[Step | None, Step | None]
+# How many steps it takes of the first capture and of the second.
+_Move = tuple[int, int]
+_BOTH, _FIRST, _SECOND = (1, 1), (1, 0), (0, 1)
+
+
+class _Likeness(NamedTuple):
+    """All that the alignment needs of a step. The numbers are hashes, which keeps it small."""
+
+    identity: int
+    key: int
+    request: int
+    summary: int
+    command: str | None
+    is_polling: bool
+    is_idle: bool
+
+
+def _likeness(step: Step) -> _Likeness:
+    hashes = hash(step.identity), hash(step.key), hash(step.request), hash(step.frame.summary)
+    return _Likeness(*hashes, step.frame.command, step.is_poll or step.is_repeated, step.is_idle)
 
 
 class Side:
-    """One capture's steps, around the place that the alignment has reached."""
+    """One capture's steps, around the place that the alignment has reached.
+
+    `at` and `ahead` are for the next few steps. Of those far ahead, only the likeness is at hand.
+    """
 
     def __init__(self, steps: Iterable[Step]) -> None:
         self._source = iter(steps)
-        self._ahead: list[Step] = []
-        self._place = 0
+        self._waiting: PackedQueue[Step] = PackedQueue()
+        self._likenesses: deque[_Likeness] = deque()
         self.behind: deque[Step] = deque(maxlen=LONGEST_CYCLE)
 
+    def reach(self, most: int) -> int:
+        """Reads ahead, and returns how many of so many steps there are."""
+        for step in islice(self._source, max(0, most - len(self._likenesses))):
+            self._waiting.append(step)
+            self._likenesses.append(_likeness(step))
+        return min(most, len(self._likenesses))
+
     def at(self, distance: int) -> Step | None:
-        index = self._place + distance
-        if index >= len(self._ahead):
-            self._ahead += islice(self._source, index + 1 - len(self._ahead))
-        return self._ahead[index] if index < len(self._ahead) else None
+        return self._waiting[distance] if self.reach(distance + 1) > distance else None
 
     def ahead(self, most: int) -> list[Step]:
-        self.at(most - 1)
-        return self._ahead[self._place : self._place + most]
+        return [self._waiting[distance] for distance in range(self.reach(most))]
+
+    def likenesses(self, most: int) -> list[_Likeness]:
+        return list(islice(self._likenesses, 0, self.reach(most)))
+
+    def keys_at(self, distance: int) -> int:
+        """A hash of the keys of the AGREEMENT steps from there on, or of as many as there are."""
+        return hash(
+            tuple(self._likenesses[at].key for at in range(distance, self.reach(distance + AGREEMENT)))
+        )
 
     def advance(self) -> None:
-        self.behind.append(self._ahead[self._place])
-        self._place += 1
-        if 2 * self._place > len(self._ahead):
-            del self._ahead[: self._place]
-            self._place = 0
+        self.behind.append(self._waiting.popleft())
+        self._likenesses.popleft()
 
 
 def aligned(first: Side, second: Side) -> Iterator[Pair]:
@@ -62,84 +96,61 @@ def aligned(first: Side, second: Side) -> Iterator[Pair]:
         if one is None and other is None:
             return
         agree = one is None or other is None or one.key == other.key
-        for pair in [(one, other)] if agree else _bridge(first, second):
+        for move in [_BOTH] if agree else _bridge(first, second):
+            pair = first.at(0) if move[0] else None, second.at(0) if move[1] else None
             yield pair
             for side, step in zip((first, second), pair, strict=True):
                 if step:
                     side.advance()
 
 
-def _bridge(first: Side, second: Side) -> Iterator[Pair]:
+def _bridge(first: Side, second: Side) -> Iterator[_Move]:
     ones, others = _distances_to_agreement(first, second)
     while ones or others:
         is_last = min(ones, others) <= BLOCK
         sizes = (ones, others) if is_last else (BLOCK, BLOCK)
-        pairs = _cheapest(first.ahead(sizes[0]), second.ahead(sizes[1]))
+        moves = _cheapest(first.likenesses(sizes[0]), second.likenesses(sizes[1]))
         # Towards a block's end, the steps' true partners may lie in the next block.
-        for one, other in pairs if is_last else pairs[: BLOCK // 2]:
-            ones, others = ones - (one is not None), others - (other is not None)
-            yield one, other
+        for move in moves if is_last else moves[: BLOCK // 2]:
+            ones, others = ones - move[0], others - move[1]
+            yield move
 
 
 def _distances_to_agreement(first: Side, second: Side) -> tuple[int, int]:
     """Both captures' ends agree too."""
-    seen: tuple[dict[Hashable, int], ...] = ({}, {})
+    seen: tuple[dict[int, int], ...] = ({}, {})
     for distance in range(FARTHEST):
-        keys = [_keys_at(side, distance) for side in (first, second)]
+        keys = [side.keys_at(distance) for side in (first, second)]
         for known, each in zip(seen, keys, strict=True):
             known.setdefault(each, distance)
         found = [(seen[0][each], seen[1][each]) for each in keys if each in seen[0] and each in seen[1]]
         if found:
             return min(found, key=sum)
-    return len(first.ahead(FARTHEST)), len(second.ahead(FARTHEST))
+    return first.reach(FARTHEST), second.reach(FARTHEST)
 
 
-def _keys_at(side: Side, distance: int) -> Hashable:
-    return tuple(step and step.key for step in map(side.at, range(distance, distance + AGREEMENT)))
-
-
-def _cheapest(ones: Sequence[Step], others: Sequence[Step]) -> list[Pair]:
+def _cheapest(ones: Sequence[_Likeness], others: Sequence[_Likeness]) -> list[_Move]:
     """The edit distance, worked out from the end, so that of equal choices the earliest pairing wins."""
     alone = [[_POLLING_ALONE if step.is_idle else _ALONE for step in steps] for steps in (ones, others)]
-    likeness = [[_likeness(step) for step in steps] for steps in (ones, others)]
-    rest = [[0] * (len(others) + 1) for _ in range(len(ones) + 1)]
+    # There may be BLOCK times FARTHEST costs, and an array holds each in four bytes.
+    rest = [array("i", [0]) * (len(others) + 1) for _ in range(len(ones) + 1)]
     for column in reversed(range(len(others))):
         rest[-1][column] = rest[-1][column + 1] + alone[1][column]
     for row in reversed(range(len(ones))):
         here, below = rest[row], rest[row + 1]
         here[-1] = below[-1] + alone[0][row]
         for column in reversed(range(len(others))):
-            paired = below[column + 1] + _cost(likeness[0][row], likeness[1][column])
+            paired = below[column + 1] + _cost(ones[row], others[column])
             here[column] = min(paired, below[column] + alone[0][row], here[column + 1] + alone[1][column])
-    pairs: list[Pair] = []
+    moves: list[_Move] = []
     row = column = 0
     while row < len(ones) and column < len(others):
-        if rest[row][column] == rest[row + 1][column + 1] + _cost(likeness[0][row], likeness[1][column]):
-            pairs.append((ones[row], others[column]))
-            row, column = row + 1, column + 1
-        elif rest[row][column] == rest[row + 1][column] + alone[0][row]:
-            pairs.append((ones[row], None))
-            row += 1
+        if rest[row][column] == rest[row + 1][column + 1] + _cost(ones[row], others[column]):
+            moves.append(_BOTH)
         else:
-            pairs.append((None, others[column]))
-            column += 1
-    return [*pairs, *((step, None) for step in ones[row:]), *((None, step) for step in others[column:])]
-
-
-class _Likeness(NamedTuple):
-    identity: Hashable
-    key: Hashable
-    request: Hashable
-    summary: str
-    command: str | None
-    is_polling: bool
-
-
-def _likeness(step: Step) -> _Likeness:
-    frame = step.frame
-    return _Likeness(
-        step.identity, step.key, step.request, frame.summary, frame.command, step.is_poll or bool(step.cycle)
-    )
+            moves.append(_FIRST if rest[row][column] == rest[row + 1][column] + alone[0][row] else _SECOND)
+        row, column = row + moves[-1][0], column + moves[-1][1]
+    return moves + [_FIRST] * (len(ones) - row) + [_SECOND] * (len(others) - column)
 
 
 def _cost(one: _Likeness, other: _Likeness) -> int:

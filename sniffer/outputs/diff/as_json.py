@@ -1,17 +1,22 @@
-"""A comparison as data for JSON."""
+"""A comparison as JSON."""
 
+import json
+from collections.abc import Iterator
+from textwrap import indent
 from typing import Any, Final
 
 from dissectors.engine.fields import Field
-from sniffer.outputs.diff.difference import Difference, Result
+from sniffer.outputs.diff.difference import Difference
 from sniffer.outputs.diff.fields import Change
+from sniffer.outputs.diff.result import Result
 from sniffer.outputs.json_lines import json_value
 
 # It stands for a secret, where null would say that the frame has no such field.
 HIDDEN: Final = "(hidden)"
 
 
-def diff_data(result: Result) -> dict[str, Any]:
+def json_pieces(result: Result) -> Iterator[str]:
+    """One document in pieces of whole lines, so that its differences are never all in memory as text."""
     timing = [
         {
             "first": gap.numbers[0],
@@ -23,11 +28,11 @@ def diff_data(result: Result) -> dict[str, Any]:
         }
         for gap in result.gaps
     ]
-    return {
-        "differences": [*map(_difference, result.differences)],
-        "omitted": result.omitted,
-        "timing": timing,
-    }
+    count = len(result.differences)
+    yield '{\n  "differences": [' + ("" if count else "],")
+    for number, each in enumerate(result.differences, 1):
+        yield indent(json.dumps(_difference(each), indent=2), "    ") + ("," if number < count else "\n  ],")
+    yield json.dumps({"omitted": result.omitted, "timing": timing}, indent=2).removeprefix("{\n")
 
 
 def _difference(difference: Difference) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """A comparison for the terminal: where the hosts part, what came before and after it, and the timing."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from typing import Final
+from collections.abc import Iterable, Iterator, Sequence
 
 from dissectors.core.findings import NOTE
 from dissectors.core.text import counted, printable
-from sniffer.outputs.diff.difference import Difference, Kind, Result
+from sniffer.outputs.diff.difference import Difference, Kind
 from sniffer.outputs.diff.fields import Change
+from sniffer.outputs.diff.listing import Entry, Row, grouped, listed, numbered
+from sniffer.outputs.diff.result import Result
 from sniffer.outputs.diff.steps import Step, Tally
 from sniffer.outputs.diff.timing import Gap
 from sniffer.outputs.diff.wording import SIDES, subject, value_text
@@ -14,25 +15,24 @@ from sniffer.outputs.tables import text_table
 from sniffer.session.frame import Frame
 
 # What fits on a screen together. `--all` lifts these.
-MOST_ROWS, MOST_FIELDS, MOST_GAPS = 12, 8, 5
-# More steps in a row that only one capture has are one row.
-MOST_STEPS_LISTED: Final = 3
+MOST_FIELDS, MOST_GAPS = 8, 5
+_LISTED_APART = (Kind.START, Kind.TAG)
 
 
 def diff_lines(result: Result, *, everything: bool = False) -> Iterator[str]:
     for side, tally in zip(SIDES, result.tallies, strict=True):
         yield f"{side.title() + ':':8}{_overview(tally)}"
-    rest = [each for each in result.differences if each.kind is not Kind.TAG]
-    lead = next((each for each in rest if each.kind is Kind.HOST), None)
-    start = [each for each in rest if each.kind is Kind.START]
-    rest = [each for each in rest if each.kind is not Kind.START]
+    entries = [*map(Entry.of, result.differences)]
+    start = [each for each in entries if each.kind is Kind.START]
+    rest = [each for each in entries if each.kind not in _LISTED_APART]
+    previous, lead = _first_between_hosts(result.differences)
     yield ""
     if start:
         yield from _start(start, everything)
         yield ""
     if lead:
-        at = rest.index(lead)
-        yield from _lead(lead, rest[:at], is_first=not start)
+        at = [each.kind for each in rest].index(Kind.HOST)
+        yield from _lead(lead, previous, is_first=not start)
         yield from _section("Before that, the reader answered differently", rest[:at], everything)
         yield from _section("What followed", rest[at + 1 :], everything)
     elif rest:
@@ -50,13 +50,23 @@ def diff_lines(result: Result, *, everything: bool = False) -> Iterator[str]:
             )
     if result.omitted:
         yield f"  ... and {result.omitted:,} differences that were only counted."
-    for tag in (each for each in result.differences if each.kind is Kind.TAG):
+    for tag in (each for each in entries if each.kind is Kind.TAG):
         replies = result.other_tag_replies
         remark = f" What it holds differs in {replies:,} of the replies, which are left out." * bool(replies)
         yield from ("", f"{tag.summary}.{remark}")
     if result.gaps:
         yield from ("", "Timing:")
-        yield from _numbered([_gap_row(gap) for gap in result.gaps[: None if everything else MOST_GAPS]])
+        yield from numbered([_gap_row(gap) for gap in result.gaps[: None if everything else MOST_GAPS]])
+
+
+def _first_between_hosts(differences: Iterable[Difference]) -> tuple[Difference | None, Difference | None]:
+    """The difference before it, and itself."""
+    previous = None
+    for each in differences:
+        if each.kind is Kind.HOST:
+            return previous, each
+        previous = previous if each.kind in _LISTED_APART else each
+    return None, None
 
 
 def _overview(tally: Tally) -> str:
@@ -65,14 +75,14 @@ def _overview(tally: Tally) -> str:
     return f"{printable(tally.name)} ({tally.protocol or 'no known protocol'}, {requests}{polling})"
 
 
-def _start(start: Sequence[Difference], everything: bool) -> Iterator[str]:
-    lacking = SIDES[start[0].frames[0] is not None]
+def _start(start: Sequence[Entry], everything: bool) -> Iterator[str]:
+    lacking = SIDES[1 - start[0].side]
     yield f"The {lacking} lacks the other's first {counted(len(start), 'step').removeprefix('1 ')}."
     yield "Either its host leaves that out, or its capture began later."
-    yield from _numbered(_limited([_row([each]) for each in start], everything))
+    yield from listed([[each] for each in start], everything)
 
 
-def _lead(lead: Difference, before: Sequence[Difference], *, is_first: bool) -> Iterator[str]:
+def _lead(lead: Difference, previous: Difference | None, *, is_first: bool) -> Iterator[str]:
     yield "The hosts first differ here:" if is_first else "After that, the hosts first differ here:"
     yield from (f"  {lead.summary}.", "")
     rows: list[tuple[str, ...]] = []
@@ -84,9 +94,14 @@ def _lead(lead: Difference, before: Sequence[Difference], *, is_first: bool) -> 
         yield from text_table([("Field", "First", "Second"), *map(_field_row, lead.changes[:MOST_FIELDS])])
         if len(lead.changes) > MOST_FIELDS:
             yield f"  ... and {counted(len(lead.changes) - MOST_FIELDS, 'more field')}"
-    previous = before[-1] if before else None
-    if previous and previous.kind is Kind.OUTCOME and lead.between[0] in previous.steps and lead.between[0]:
+    if previous and previous.kind is Kind.OUTCOME and _directly_follows(lead, previous):
         yield from ("", "  That may only be the host's reaction to the answer just before it.")
+
+
+def _directly_follows(lone: Difference, previous: Difference) -> bool:
+    """Whether the capture that lacks a step had the previous difference in its step just before."""
+    before, differing = lone.between[0], previous.steps[lone.steps[0] is not None]
+    return bool(before and differing and before.frame.number == differing.frame.number)
 
 
 def _exchange(side: str, step: Step) -> list[tuple[str, ...]]:
@@ -120,65 +135,13 @@ def _field_row(change: Change) -> tuple[str, ...]:
     return change.field.name, *values
 
 
-def _section(title: str, differences: Sequence[Difference], everything: bool) -> Iterator[str]:
-    if differences:
-        groups = [[each] for each in differences] if everything else _grouped(differences)
+def _section(title: str, entries: Sequence[Entry], everything: bool) -> Iterator[str]:
+    if entries:
         yield from ("", f"{title}:")
-        yield from _numbered(_limited([_row(group) for group in groups], everything))
+        yield from listed([[each] for each in entries] if everything else grouped(entries), everything)
 
 
-def _grouped(differences: Sequence[Difference]) -> list[list[Difference]]:
-    """Long runs that only one capture has, and the repeats of a difference, make one row each."""
-    runs: list[list[Difference]] = []
-    for each in differences:
-        last = runs[-1][-1] if runs else None
-        if last and any(each.between) and each.between == last.between:
-            runs[-1].append(each)
-        else:
-            runs.append([each])
-    groups: dict[Hashable, list[Difference]] = {}
-    for run in runs:
-        if len(run) > MOST_STEPS_LISTED and run[0].summary != run[1].summary:
-            groups[id(run)] = run
-        else:
-            for each in run:
-                groups.setdefault(_gist(each), []).append(each)
-    return list(groups.values())
-
-
-def _gist(difference: Difference) -> Hashable:
-    """Equal for the same difference in another command."""
-    if difference.changes and difference.kind is not Kind.OUTCOME:
-        return tuple(change.signature for change in difference.changes)
-    answered = [bool(step.reply) for step in difference.steps if step]
-    if difference.kind is Kind.OUTCOME and len(set(answered)) > 1:
-        return tuple(answered)
-    one, other = difference.steps
-    return difference.summary.replace(subject(one.frame), "") if one and other else difference.summary
-
-
-def _row(group: Sequence[Difference]) -> tuple[str, str, str]:
-    head, last = group[0], group[-1]
-    first, second = (str(frame.number) if frame else "-" for frame in head.frames)
-    if all(each.summary == head.summary for each in group):
-        return first, second, head.summary + (f" ({len(group):,} times)" if len(group) > 1 else "")
-    if None not in head.frames:
-        return first, second, f"{head.summary} (and {len(group) - 1:,} more like it)"
-    side = int(head.frames[0] is None)
-    names = list(dict.fromkeys(subject(frame) for each in group if (frame := each.frames[side])))
-    listed = ", ".join(names[:MOST_STEPS_LISTED]) + ", ..." * (len(names) > MOST_STEPS_LISTED)
-    end = last.frames[side]
-    assert end
-    return first, second, f"Only the {SIDES[side]} has {len(group):,} steps, up to {end.number}: {listed}"
-
-
-def _limited(rows: list[tuple[str, str, str]], everything: bool) -> list[tuple[str, str, str]]:
-    if everything or len(rows) <= MOST_ROWS:
-        return rows
-    return [*rows[:MOST_ROWS], ("", "", f"... and {len(rows) - MOST_ROWS:,} more, which --all lists")]
-
-
-def _gap_row(gap: Gap) -> tuple[str, str, str]:
+def _gap_row(gap: Gap) -> Row:
     first, second = (f"{each:.1f} s" if each >= 1 else f"{each * 1000:.0f} ms" for each in gap.seconds)
     if gap.measure == "pause":
         text = f"The second waits {second} before {gap.command}, where the first waits {first}"
@@ -186,7 +149,3 @@ def _gap_row(gap: Gap) -> tuple[str, str, str]:
         text = f"{gap.command}: the second's reply takes {second}, where the first's takes {first}"
     times = f" (the widest of {gap.count:,} such gaps)" if gap.count > 1 else ""
     return str(gap.numbers[0]), str(gap.numbers[1]), text + times
-
-
-def _numbered(rows: Sequence[tuple[str, str, str]]) -> Iterator[str]:
-    return text_table([("First", "Second", ""), *rows], right_aligned=(0, 1))

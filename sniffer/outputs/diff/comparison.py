@@ -7,10 +7,11 @@ from dissectors.core.roles import Role, Trait
 from sniffer.outputs.diff import wording
 from sniffer.outputs.diff.alignment import Side, aligned
 from sniffer.outputs.diff.counterparts import Counterparts, stranger
-from sniffer.outputs.diff.difference import Difference, Kind, Result
+from sniffer.outputs.diff.difference import Difference, Kind
 from sniffer.outputs.diff.fields import Change, changes, without_followers
 from sniffer.outputs.diff.leftovers import Leftovers
 from sniffer.outputs.diff.polling import folded
+from sniffer.outputs.diff.result import Result
 from sniffer.outputs.diff.steps import Step, Tally, content, steps_of
 from sniffer.outputs.diff.timing import Timing
 from sniffer.session.frame import Frame

@@ -1,12 +1,11 @@
-"""What a comparison finds."""
+"""One place at which two captures differ."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from typing import NamedTuple
 
 from sniffer.outputs.diff.fields import Change
-from sniffer.outputs.diff.steps import Step, Tally
-from sniffer.outputs.diff.timing import Gap
+from sniffer.outputs.diff.steps import Step
 from sniffer.session.frame import Frame
 
 
@@ -22,8 +21,7 @@ class Kind(StrEnum):
     TAG = auto()
 
 
-@dataclass(frozen=True)
-class Difference:
+class Difference(NamedTuple):
     kind: Kind
     # Of the first capture and the second: the steps, and their frames that differ.
     steps: tuple[Step | None, Step | None]
@@ -32,14 +30,3 @@ class Difference:
     changes: Sequence[Change] = ()
     # For a step that one capture lacks: that capture's steps before and after the place.
     between: tuple[Step | None, Step | None] = (None, None)
-
-
-@dataclass
-class Result:
-    tallies: tuple[Tally, Tally]
-    differences: list[Difference] = field(default_factory=list)
-    # How many more there are than are kept.
-    omitted: int = 0
-    # The replies that differ only in what the other tag holds.
-    other_tag_replies: int = 0
-    gaps: Sequence[Gap] = ()

@@ -53,7 +53,7 @@ class Leftovers:
         near = [each for each in self._near(step) if each.frame.command == step.frame.command]
         same = next((each for each in near if each.request == step.request), None)
         if same is None:
-            return next((each for each in near if each.cycle or step.cycle), None)
+            return next((each for each in near if each.is_repeated or step.is_repeated), None)
         # A poll with another result. If both hosts go on alike from here, it is rather a step of its own.
         mine, theirs = self._own.at(1), self._other.at(0)
         return None if mine and theirs and mine.request == theirs.request else same
@@ -61,7 +61,9 @@ class Leftovers:
     def skipped_before(self, step: Step) -> Step | None:
         """A step of the other host's cycle that this host has left out, in this round."""
         cycle = self._other.behind[-1].cycle if self._other.behind else ()
-        if not self._own.behind or self._own.behind[-1] in step.cycle or is_idle(cycle):
+        if not self._own.behind or is_idle(cycle):
+            return None
+        if any(each.frame.number == self._own.behind[-1].frame.number for each in step.cycle):
             return None
         keys, before = [each.key for each in cycle], self._own.behind[-1].key
         if before == step.key or keys.count(before) != 1 or step.key not in keys:

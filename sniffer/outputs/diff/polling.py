@@ -6,6 +6,7 @@ becomes the first two steps, which know their `cycle`, and the last two.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Final
 
 from sniffer.outputs.diff.steps import Step, Tally
@@ -45,11 +46,15 @@ def _fold(held: list[Step], identities: list[Hashable]) -> int:
         rounds = 2 if is_known or only_polls else ROUNDS_OF_WORK
         if identities[-rounds * size :] != identities[-size:] * rounds or not _is_polling(earlier):
             continue
-        cycle = tuple(held[-rounds * size :][:size])
-        for step in cycle:
-            step.cycle = cycle
+        _mark_as_cycle(held[-rounds * size :][:size])
         return (rounds - 1) * size
     return 0
+
+
+def _mark_as_cycle(steps: Sequence[Step]) -> None:
+    cycle = tuple(replace(step, cycle=(), is_repeated=True) for step in steps)
+    for step in steps:
+        step.cycle, step.is_repeated = cycle, True
 
 
 def _is_polling(steps: Sequence[Step]) -> bool:

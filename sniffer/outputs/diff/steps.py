@@ -52,6 +52,8 @@ class Step:
     tries: int = 1
     # The round of polling that it belongs to, if that was repeated.
     cycle: tuple[Step, ...] = ()
+    # True also for the steps in `cycle`, which are copies without a cycle of their own.
+    is_repeated: bool = False
     # Three grades of likeness. `request` is equal for the same request, even to another tag.
     request: Hashable = None
     # Equal if, besides, both steps are idle or neither is.
