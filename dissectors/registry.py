@@ -9,6 +9,7 @@ from dissectors.core.framing import Framing
 from dissectors.core.layout import STANDARDS, Node, walk
 from dissectors.core.protocol import Protocol
 from dissectors.engine.tracking import VendorWarning
+from dissectors.entry_points import entry_points_of
 
 ENTRY_POINT_GROUP: Final = "rfid_sniffer.dissectors"
 
@@ -35,11 +36,9 @@ RESERVED: Final = frozenset(
 @cache
 def plugins() -> dict[str, Protocol]:
     """The protocols of installed packages. One that is broken or clashes is left out, with a warning."""
-    from importlib.metadata import entry_points
-
     found: dict[str, Protocol] = {}
     origins: dict[str, str] = {}
-    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda each: (each.name, each.value)):
+    for entry in entry_points_of(ENTRY_POINT_GROUP):
         try:
             protocol = entry.load()
             _try_out(protocol, taken={*BUILT_IN, *RESERVED, *map(str.lower, found)})

@@ -103,6 +103,7 @@ def _by_table(crc: Any) -> Callable[[bytes], int]:
     return reflected if crc.reflect_input() else plain
 
 
+@cache
 def identified(size: int, compute: Callable[[bytes], int]) -> Algorithm | None:
     """The catalogue's entry that computes the same."""
     return next(

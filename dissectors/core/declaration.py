@@ -1,15 +1,16 @@
 """Dataclasses that are quick to define.
 
 `dataclass` writes the source of up to six methods for each class and compiles it, at every start. For the
-classes that one frame needs, that is a sixth of the whole run. These decorators share their methods instead.
+classes that one frame needs, that is a sixth of the whole run. These decorators compile only `__init__`.
 """
 
 from collections.abc import Callable
-from dataclasses import MISSING, Field, FrozenInstanceError, dataclass, field, fields
-from inspect import Parameter, Signature
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
 from typing import Any, TypeVar, dataclass_transform
 
 _Class = TypeVar("_Class")
+# Stands for a default that is made anew for each instance.
+_NEW = object()
 
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
@@ -20,7 +21,6 @@ def declaration(*, kw_only: bool = False) -> Callable[[type[_Class]], type[_Clas
         _add_fields(cls, kw_only)
         cls.__init__, cls.__repr__ = _initialiser(cls), _shown
         cls.__setattr__, cls.__delattr__ = _guard(cls, object.__setattr__), _guard(cls, object.__delattr__)
-        cls.__signature__ = _SignatureOnDemand(cls)
         return cls
 
     return declare
@@ -28,7 +28,7 @@ def declaration(*, kw_only: bool = False) -> Callable[[type[_Class]], type[_Clas
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
 def state(*, slots: bool = False) -> Callable[[type[_Class]], type[_Class]]:
-    """A dataclass that changes, and equals only itself. Its `__init__` is compiled, and so runs quickest."""
+    """A dataclass that changes, and equals only itself."""
 
     def declare(cls: Any) -> Any:
         # Without a docstring, `dataclass` works one out.
@@ -54,28 +54,25 @@ def _add_fields(cls: Any, kw_only: bool) -> None:
 
 
 def _initialiser(cls: Any) -> Callable[..., None]:
-    declared, positional = fields(cls), cls.__match_args__
-    names = {each.name for each in declared}
-    defaults = {each.name: each.default for each in declared if each.default is not MISSING}
-    factories = {each.name: each.default_factory for each in declared if each.default_factory is not MISSING}
-    is_checked = hasattr(cls, "__post_init__")
-
-    def __init__(self: Any, /, *values: object, **named: object) -> None:
-        given = dict(zip(positional, values, strict=False), **named)
-        whole = defaults | given
-        for name, factory in factories.items():
-            if name not in given:
-                whole[name] = factory()
-        if len(given) != len(values) + len(named) or whole.keys() != names:
-            try:
-                _signature(cls).bind(*values, **named)
-            except TypeError as error:
-                raise TypeError(f"{type(self).__name__}(): {error}") from None
-        self.__dict__.update(whole)
-        if is_checked:
-            self.__post_init__()
-
-    return __init__
+    """Compiled, so that Python itself checks the arguments. It fills the instance past the guard."""
+    scope: dict[str, Any] = {"_NEW": _NEW}
+    parameters, values = {}, []
+    for each in fields(cls):
+        name = parameter = value = each.name
+        if each.default_factory is not MISSING:
+            scope[f"_{name}"] = each.default_factory
+            parameter, value = f"{name}=_NEW", f"_{name}() if {name} is _NEW else {name}"
+        elif each.default is not MISSING:
+            scope[f"_{name}"], parameter = each.default, f"{name}=_{name}"
+        parameters[name] = parameter
+        values.append(f"{name}={value}")
+    listed = ["self", *map(parameters.pop, cls.__match_args__)]
+    listed += ["*", *parameters.values()] if parameters else []
+    check = "self.__post_init__()" if hasattr(cls, "__post_init__") else ""
+    exec(f"def __init__({', '.join(listed)}): self.__dict__.update({', '.join(values)}); {check}", scope)
+    initialiser: Callable[..., None] = scope["__init__"]
+    initialiser.__qualname__ = f"{cls.__qualname__}.__init__"
+    return initialiser
 
 
 def _guard(cls: Any, change: Callable[..., None]) -> Callable[..., None]:
@@ -87,31 +84,6 @@ def _guard(cls: Any, change: Callable[..., None]) -> Callable[..., None]:
         change(self, name, *value)
 
     return guarded
-
-
-class _SignatureOnDemand:
-    """Shows the fields to `help` and to editors, in place of `*values, **named`."""
-
-    def __init__(self, declared: Any) -> None:
-        self._declared = declared
-
-    def __get__(self, instance: object, owner: Any) -> Signature | None:
-        return _signature(self._declared) if owner.__init__ is self._declared.__init__ else None
-
-
-def _signature(cls: Any) -> Signature:
-    return Signature(sorted(map(_parameter, fields(cls)), key=lambda each: each.kind))
-
-
-def _parameter(declared: Field[Any]) -> Parameter:
-    kind = Parameter.KEYWORD_ONLY if declared.kw_only else Parameter.POSITIONAL_OR_KEYWORD
-    default = declared.default if declared.default_factory is MISSING else declared.default_factory()
-    return Parameter(
-        declared.name,
-        kind,
-        default=Parameter.empty if default is MISSING else default,
-        annotation=declared.type,
-    )
 
 
 def _shown(self: Any) -> str:

@@ -126,14 +126,22 @@ def test_rows_are_coloured_on_a_terminal(no_color, coloured):
     assert (b"CPU Reset" in output, b"\x1b[" in output) == (True, coloured)
 
 
-def test_decoding_loads_no_heavy_library():
+def modules_loaded_for(pasted):
     script = (
         "import sys; from sniffer.cli.app import run\n"
-        "run(['decode', '--hex', '05 FF 63 D3 AE']); print(*sys.modules)"
+        f"run(['decode', '--hex', '{pasted}']); print(*sys.modules)"
     )
-    modules = set(
-        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
-    )
+    return set(subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split())
+
+
+def test_a_wrong_checksum_loads_no_protocol_with_another_start():
+    modules = modules_loaded_for("F5 04 00 FB FF 03 00 5C 49")
+    assert {"dissectors.pepper.protocol", "sniffer.diagnosis.byte_faults.examination"} <= modules
+    assert not modules & {"dissectors.feig.protocol", "dissectors.pn532.protocol", "importlib.metadata"}
+
+
+def test_decoding_loads_no_heavy_library():
+    modules = modules_loaded_for("05 FF 63 D3 AE")
     assert "dissectors.feig.protocol" in modules
     assert not modules & {"scapy", "textual", "lark", "rich", "serial", "ndef", "dissectors.pepper.protocol"}
     assert not modules & {

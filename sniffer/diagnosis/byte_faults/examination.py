@@ -62,7 +62,9 @@ def _possible_protocols(stream: Stream) -> list[Protocol]:
         return registry.load_all()
     syncs = {message_of(each).protocol.framing.form_of(each.raw).sync for each in stream.records}
     return [
-        each for each in registry.load_all() if any(form.sync in syncs for form in each.framing.envelopes)
+        registry.load(name)
+        for name in registry.names()
+        if any(form.sync in syncs for form in registry.framing_of(name).envelopes)
     ]
 
 

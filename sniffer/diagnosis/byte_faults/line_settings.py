@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from itertools import groupby
 from typing import Final, NamedTuple
 
@@ -151,7 +150,8 @@ def _about_the_rate(
         headline = f"The port is set {speed:g} times as fast as {sender}."
         advice = f"Divide the port's baud rate by {speed:g}."
     else:
-        headline = f"The port is set to {Fraction(speed).limit_denominator()} of the rate of {sender}."
+        whole, part = (1 / speed).as_integer_ratio()
+        headline = f"The port is set to {part}/{whole} of the rate of {sender}."
         advice = f"Multiply the port's baud rate by {1 / speed:g}."
     if protocol and (rate := standard_rate(protocol.line.baud * speed)):
         advice += f" If {sender} has the usual {protocol.line.baud} baud, the port has {rate}."

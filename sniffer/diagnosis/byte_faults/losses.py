@@ -10,7 +10,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import Final
 
-from dissectors.core.declaration import declaration, state
+from dissectors.core.declaration import declaration
 from dissectors.core.framing import Envelope
 from dissectors.core.protocol import Protocol
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended, mend_each
@@ -18,6 +18,10 @@ from sniffer.diagnosis.byte_faults.framed_stream import FramedStream, Reading, S
 
 # Longer frames are rare, and leave too much to guess.
 LONGEST_BODY: Final = 300
+# A pasted frame or two need the heads of no longer frames, which spares working them out.
+_SHORT_BODY: Final = 40
+# More lost bytes leave too many ways to put them back.
+MOST_DROPPED: Final = 3
 # About three milliseconds for a frame.
 MOST_GUESSES: Final = 1024
 _LONG_FRAME: Final = 0x80
@@ -43,8 +47,9 @@ class Loss(Fault):
             if stream.data.startswith(seen, start, stretch.end):
                 bits = 8 * len(seen)
                 return Mended(start, start + len(seen), stream.read(control.pattern), True, bits, bits / 2)
+        longest = _SHORT_BODY if len(stream.data) + MOST_DROPPED < _SHORT_BODY else LONGEST_BODY
         for envelope in stream.envelopes:
-            heads = _spoiled_heads(self, envelope)
+            heads = _spoiled_heads(self, envelope, longest)
             for head_end in range(min(start + envelope.head_size, stretch.end), start - 1, -1):
                 for size in heads.get(stream.data[start:head_end], ()):
                     if mended := self.mend_rest(
@@ -54,7 +59,7 @@ class Loss(Fault):
         return None
 
 
-@state()
+@declaration()
 class Place:
     """A spoiled head in a stream, and a size of frame that it may have stood for."""
 
@@ -73,15 +78,15 @@ class Place:
 
 
 @cache
-def _heads_by_size(envelope: Envelope) -> Mapping[int, bytes]:
-    sizes = (body_size + envelope.overhead for body_size in envelope.body_sizes[:LONGEST_BODY])
+def _heads_by_size(envelope: Envelope, longest_body: int) -> Mapping[int, bytes]:
+    sizes = (body_size + envelope.overhead for body_size in envelope.body_sizes[:longest_body])
     return {size: envelope.head_for(size) for size in sizes}
 
 
 @cache
-def _spoiled_heads(loss: Loss, envelope: Envelope) -> Mapping[bytes, Sequence[int]]:
+def _spoiled_heads(loss: Loss, envelope: Envelope, longest_body: int) -> Mapping[bytes, Sequence[int]]:
     sizes: dict[bytes, list[int]] = {}
-    for size, head in _heads_by_size(envelope).items():
+    for size, head in _heads_by_size(envelope, longest_body).items():
         seen = loss.spoil(head)
         # Zeros or question marks would pass for any long frame whose length is all there is to its head.
         if size < _LONG_FRAME or seen == head or (envelope.sync and seen not in sizes):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import Final
 
 from dissectors.core.declaration import declaration
@@ -79,7 +80,12 @@ def _sent_as_utf8(code_page: str) -> Spelling:
     # Windows lets the five bytes that its code page leaves out stand for themselves.
     characters = {byte: bytes([byte]).decode(code_page, "ignore") or chr(byte) for byte in HIGH_BYTES}
     meanings = {character.encode(): byte for byte, character in characters.items()}
-    return Spelling(b"|".join(map(re.escape, meanings)), meanings.__getitem__)
+    # Those that differ only in their last byte share a branch, which makes the pattern quick to compile.
+    branches = (
+        b"%s[%s]" % (start, bytes(each[-1] for each in alike))
+        for start, alike in groupby(sorted(meanings), lambda each: each[:-1])
+    )
+    return Spelling(b"|".join(branches), meanings.__getitem__)
 
 
 def _hex_value(text: bytes) -> int:

@@ -8,10 +8,8 @@ from typing import Final
 from dissectors.core.declaration import declaration
 from sniffer.diagnosis.byte_faults import cures
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended
-from sniffer.diagnosis.byte_faults.losses import MOST_GUESSES, Loss, Place
+from sniffer.diagnosis.byte_faults.losses import MOST_DROPPED, MOST_GUESSES, Loss, Place
 
-# More leave too many ways to put them back.
-MOST_DROPPED: Final = 3
 # Small values such as 11 and 13 are codes and counts, and so at least this much more common than others.
 _COMMON_VALUE: Final = 2
 

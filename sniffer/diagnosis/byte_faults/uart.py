@@ -87,9 +87,9 @@ def values_read(speed: float, delays: Iterable[float]) -> frozenset[int]:
 
     A delay is how far into one of the sender's low bits it takes a byte to begin.
     """
-    values = set()
-    for delay in delays:
-        sampled = [int(delay + (index + 0.5) / speed) for index in _DATA_BITS]
-        for bits in product((0, 1), repeat=sampled[-1]):
-            values.add(sum((0, *bits)[each] << place for place, each in enumerate(sampled)))
+    values: set[int] = set()
+    for sampled in {tuple(int(delay + (index + 0.5) / speed) for index in _DATA_BITS) for delay in delays}:
+        # Each of the sender's bits but the first, which is low, sets all that are sampled from it or none.
+        masks = [sum(1 << at for at, each in enumerate(sampled) if each == bit) for bit in {*sampled} - {0}]
+        values.update(map(sum, product(*((0, mask) for mask in masks))))
     return frozenset(values)

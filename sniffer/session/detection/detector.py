@@ -1,6 +1,7 @@
 """Tries protocols, and both assignments of the sides, on a sample."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from operator import attrgetter
 from typing import Final
 
@@ -42,7 +43,7 @@ class Detector:
 
     def detect(self, sample: Sequence[Chunk]) -> Trial | None:
         framed = self._best_framed(sample)
-        if not self.from_file or (framed and framed.requests):
+        if not self.from_file or (framed and (framed.requests or framed.lacks_only_checksums)):
             return framed
         bare = max(self._bare_trials(sample, framed), key=_SCORE, default=None)
         return bare if bare and (framed is None or bare.score > framed.score) else framed
@@ -64,15 +65,16 @@ class Detector:
     def _best_framed(self, sample: Sequence[Chunk]) -> Trial | None:
         if self.protocol:
             return self._best_sides(registry.load(self.protocol), sample)
+        trial_of = cache(lambda name: self._best_sides(registry.load(name), sample))
         trials: list[Trial] = []
-        for names in self._rounds(sample):
-            trials += [self._best_sides(registry.load(name), sample) for name in names]
+        for names in self._rounds(sample, trial_of):
+            trials += map(trial_of, names)
             best = max((each for each in trials if each.convincing), key=_SCORE, default=None)
             if best and best.healthy:
                 break
         return best
 
-    def _rounds(self, sample: Sequence[Chunk]) -> Iterator[list[str]]:
+    def _rounds(self, sample: Sequence[Chunk], trial_of: Callable[[str], Trial]) -> Iterator[list[str]]:
         """The protocols to try, the likely ones first, so that a healthy capture loads no other tables."""
         streams = joined_by_direction(sample)
         framings = {name: registry.framing_of(name) for name in registry.BUILT_IN}
@@ -80,7 +82,11 @@ class Detector:
         most = max(framed.values())
         likely = [name for name, framing in framings.items() if framed[framing] > LIKELY_SHARE * most]
         yield likely
-        if most < COVERED_SHARE * sum(map(len, streams)):
+        # Without a good frame, nothing scores more than whole frames do that lack only their checksums.
+        whole = [] if most else [name for name in framings if _begin_with_frames(streams, framings[name])]
+        if any(trial_of(name).lacks_only_checksums for name in whole):
+            yield whole
+        elif most < COVERED_SHARE * sum(map(len, streams)):
             yield [name for name in framings if name not in likely]
         yield list(registry.plugins())
 
@@ -117,6 +123,18 @@ def _overrules(other: Trial, labelled: Trial) -> bool:
     enough = other.protocol.direction is not None or other.pairs > 0 or other.good >= ENOUGH_FRAMES
     clearly_better = (other.good - other.clean) * CLEARLY_BETTER < other.good - labelled.clean
     return enough and clearly_better and labelled.clean <= TRUSTED_SHARE * labelled.good
+
+
+def _begin_with_frames(streams: Sequence[bytes], framing: Framing) -> bool:
+    """Whether each begins with a start and a length that it has enough bytes for."""
+    return all(
+        any(
+            data.startswith(form.sync) and 0 < form.declared_size(data) <= len(data)
+            for data in (stream, stream.removeprefix(framing.preamble))
+            for form in framing.envelopes
+        )
+        for stream in filter(None, streams)
+    )
 
 
 def _is_noted(sample: Sequence[Chunk]) -> bool:

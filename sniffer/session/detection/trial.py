@@ -55,6 +55,8 @@ class Trial:
     unmistakable: int = 0
     # Clean frames without any framing that begin with their direction byte.
     stated_senders: int = 0
+    # The bytes of frames that have a known command or status, and a bad checksum.
+    bad_checksum_size: int = 0
 
     def count(self, frame: Frame) -> None:
         self.size += len(frame.raw)
@@ -66,7 +68,10 @@ class Trial:
             self.score += GOOD * len(frame.raw)
             return
         if frame.damage or not frame.framed:
-            self.score += _weight_without_checksum(frame, message) * len(frame.raw)
+            weight = _weight_without_checksum(frame, message)
+            self.score += weight * len(frame.raw)
+            if frame.damage and weight == BAD_CHECKSUM + KNOWN_CODE_BONUS:
+                self.bad_checksum_size += len(frame.raw)
             return
         clean = is_clean(message)
         paired = clean and frame.request is not None and not frame.uncertain
@@ -90,6 +95,10 @@ class Trial:
     def healthy(self) -> bool:
         """Whether it reads so well that nothing else needs to be tried."""
         return self.clean > 0 and self.clean >= HEALTHY_SHARE * self.good
+
+    @property
+    def lacks_only_checksums(self) -> bool:
+        return self.bad_checksum_size == self.size > 0
 
     @property
     def convincing_without_framing(self) -> bool:
