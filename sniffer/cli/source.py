@@ -47,9 +47,12 @@ def open_source(
 def display_filter(text: str | None) -> Callable[[Frame], bool] | None:
     if text is None or not text.strip():
         return None
-    from sniffer.filters import compile_filter
+    from sniffer.filters import compile_filter, remarks_on
 
-    return compile_filter(text)
+    keep = compile_filter(text)
+    for remark in remarks_on(text):
+        tell(remark)
+    return keep
 
 
 def read_batches(analyzer: Analyzer, capture: Capture, *, prints_rows: bool = False) -> Iterator[list[Frame]]:

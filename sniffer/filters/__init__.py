@@ -11,3 +11,12 @@ def compile_filter(text: str) -> Filter:
     from sniffer.filters.compiler import compile_text
 
     return compile_text(text)
+
+
+def remarks_on(text: str) -> list[str]:
+    """For a filter that compiles: sentences about the parts of it that can match no frame."""
+    if "finding" not in text:
+        return []
+    from sniffer.filters.remarks import remarks
+
+    return remarks(text)

@@ -78,6 +78,7 @@ class FramesPane(Vertical):
         yield self.bar
         yield self.bar.offers
         yield self.bar.complaint
+        yield self.bar.remark
         yield self.list
         with Container(id="lower"):
             yield self.details

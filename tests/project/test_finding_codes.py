@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from dissectors import registry
-from dissectors.core.finding_codes import SECTIONS, known_codes
+from dissectors.core.finding_codes import ON_NO_FRAME, SECTIONS, known_codes
 from dissectors.core.findings import RANK, FindingCode
+from sniffer.capture import ANONYMIZED, BLANKED, ORIGINAL_CAUSE
 from sniffer.filters.common_fields import COMMON_FIELDS
 from sniffer.wireshark.protocol_tables import lua_tables
 
@@ -18,7 +19,7 @@ ROOT = Path(__file__).parents[2]
 CARRIERS = {"Finding", "Group", "Cause", "Misbuilt", "Recoding", "Removal", "Substitution", "Suffix"}
 
 
-def codes_raised_in(source):
+def codes_raised_in(source, carriers):
     """A code is written out in the call, or stands in a variable of the same module."""
     nodes = list(ast.walk(ast.parse(source)))
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
@@ -33,7 +34,7 @@ def codes_raised_in(source):
             ):
                 assigned[getattr(name, "id", None)].append(value)
     for call in nodes:
-        if isinstance(call, ast.Call) and getattr(call.func, "id", None) in CARRIERS - unrelated:
+        if isinstance(call, ast.Call) and getattr(call.func, "id", None) in carriers - unrelated:
             for code in [*call.args[:1], *(each.value for each in call.keywords if each.arg == "code")]:
                 for value in assigned[code.id] if isinstance(code, ast.Name) else [code]:
                     for each in [value.body, value.orelse] if isinstance(value, ast.IfExp) else [value]:
@@ -41,13 +42,18 @@ def codes_raised_in(source):
                             yield each.value
 
 
-@pytest.fixture(scope="module")
-def raised():
+def codes_given_to(carriers):
     codes = set()
     for path in [*ROOT.glob("sniffer/**/*.py"), *ROOT.glob("dissectors/**/*.py")]:
         source = path.read_text("utf-8")
-        if any(f"{name}(" in source for name in CARRIERS):
-            codes.update(codes_raised_in(source))
+        if any(f"{name}(" in source for name in carriers):
+            codes.update(codes_raised_in(source, carriers))
+    return codes
+
+
+@pytest.fixture(scope="module")
+def raised():
+    codes = codes_given_to(CARRIERS)
     for path in ROOT.glob("sniffer/wireshark/lua/*.lua"):
         codes.update(re.findall(r'[{(]\s*"([a-z-]+)",\s*"(?:note|warning|error)",', path.read_text()))
     return codes - set(RANK)
@@ -59,6 +65,11 @@ def test_every_code_that_is_raised_has_a_row(raised):
 
 def test_every_row_is_raised_somewhere(raised):
     assert not set(known_codes(registry.load_all())) - raised
+
+
+def test_the_table_knows_the_codes_that_no_frame_has():
+    marks = {BLANKED.code, ANONYMIZED.code, ORIGINAL_CAUSE.code}
+    assert set(known_codes(registry.load_all())) - (codes_given_to({"Finding"}) - marks) == ON_NO_FRAME
 
 
 def test_each_code_has_one_row():

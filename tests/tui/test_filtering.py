@@ -88,3 +88,14 @@ async def test_neither_tab_nor_a_click_loses_or_applies_what_was_typed():
         await user.press("/", "enter")
         await user.sees("1 of 10 frames")
         await user.misses("not applied")
+
+
+async def test_a_filter_on_a_cause_is_explained_and_the_cause_itself_filters_on_its_frames():
+    async with using(f"> ={b'07FFB001001C56'.hex()}\n" * 3, SMALL) as user:
+        await user.enter("/", "finding == hex-as-text")
+        await user.sees("! finding == hex-as-text", "No frame has hex-as-text", "0 of 3 frames")
+        await user.press("2")
+        await user.click("X hex-as-text")
+        await user.press("=")
+        await user.sees("✓ frame.number in {1, 2, 3}", "3 of 3 frames")
+        await user.misses("No frame has")

@@ -31,6 +31,10 @@ SECTIONS: Final = {
     "The card": card.CODES,
     "Causes in the conversation": conversation_causes.CODES,
 }
+# These belong to the whole capture, so no filter finds them.
+ON_NO_FRAME: Final = frozenset(
+    row.code for part in (byte_causes, capture, handshake, conversation_causes) for row in part.CODES
+)
 
 
 def known_codes(protocols: Iterable[Protocol]) -> dict[str, FindingCode]:

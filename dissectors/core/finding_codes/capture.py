@@ -18,6 +18,12 @@ CODES: Final = (
         advice="Give the `--framing` that it names",
     ),
     FindingCode(
+        "wrong-protocol",
+        severity="error",
+        seen="The traffic does not fit `-p` or `--framing`, and another protocol reads it well",
+        advice="Name that protocol, or leave the option out",
+    ),
+    FindingCode(
         "one-sided",
         severity="warning; note without times or without the host",
         seen="Only requests, or only replies",

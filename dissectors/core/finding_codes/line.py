@@ -31,12 +31,6 @@ CODES: Final = (
         advice="Follow the message. The line itself may be sound",
     ),
     FindingCode(
-        "wrong-protocol",
-        severity="error",
-        seen="The traffic does not fit `-p` or `--framing`, and another protocol reads it well",
-        advice="Name that protocol, or leave the option out",
-    ),
-    FindingCode(
         "baud-search",
         severity="note",
         seen="The tap heard these bytes at a setting that it was only trying",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dissectors.core.finding_codes import ON_NO_FRAME
 from sniffer.diagnosis.cause import Cause
 from sniffer.diagnosis.groups import Group
 from sniffer.filters.suggestions import equality
@@ -82,6 +83,12 @@ def _group(group: Group) -> Node:
         tone=group.severity,
         open=False,
         value=group.message,
-        filter=f"finding == {group.code} and finding.severity == {group.severity}",
+        filter=_filter_for(group),
         frame=first,
     )
+
+
+def _filter_for(group: Group) -> str | None:
+    if group.code not in ON_NO_FRAME:
+        return f"finding == {group.code} and finding.severity == {group.severity}"
+    return f"frame.number in {{{', '.join(map(str, group.numbers))}}}" if group.numbers else None

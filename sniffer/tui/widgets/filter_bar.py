@@ -11,7 +11,7 @@ from textual.containers import Horizontal
 from textual.message import Message
 from textual.widgets import Input, Label, OptionList
 
-from sniffer.filters import compile_filter
+from sniffer.filters import compile_filter, remarks_on
 from sniffer.filters.errors import FilterError
 from sniffer.filters.suggestions import Completion, completions, ends_in_half_a_name
 
@@ -44,6 +44,7 @@ class FilterBar(Horizontal):
         self._applied = text
         self.offers = Offers(compact=True)
         self.complaint = Label(id="complaint")
+        self.remark = Label(id="remark")
         self.error: FilterError | None = None
         self._verdict = Label(id="verdict")
         self._offered: list[Completion] = []
@@ -86,8 +87,14 @@ class FilterBar(Horizontal):
         self.set_class(not wrong and bool(text.strip()), "right")
         # A click elsewhere leaves the text standing above frames that it did not choose.
         self.set_class(not editing and text.strip() != self._applied, "pending")
-        self._verdict.update("✗" if wrong else "✓" if text.strip() else "/", layout=False)
         self._offer(self._offers_for(text[: self.input.cursor_position]) if editing and offer else [])
+        # A code that is still being typed fits nothing yet.
+        remarks = [] if wrong or self._offered else remarks_on(text)
+        self.set_class(bool(remarks), "doubtful")
+        self._verdict.update("✗" if wrong else "!" if remarks else "✓" if text.strip() else "/", layout=False)
+        self.remark.display = bool(remarks)
+        if remarks:
+            self.remark.update(Text("\n".join(remarks)))
         self.complaint.display = bool(editing and self.error and not self._offered)
         if self.error:
             self.complaint.update(Text(f"Column {self.error.position + 1}: {self.error.reason}"))
