@@ -60,7 +60,7 @@ def ndef(data: bytes) -> None:
     files, access = NdefFiles(), FileAccess(bool(choice & 0x80), missing, memory)
     assert all(0 <= at < len(memory) for at in files.secrets(access))
     parts = files.parts(access, 0, len(memory), writing=True)
-    files.store(access, 1)
+    files.store(access, 1, writing=bool(choice & 0x40))
     files.contents()
     if blocks:
         parts += frame_parts(chips, {}, Carried(blocks, False, lambda _: Place(0, size, False)), {})
@@ -68,3 +68,7 @@ def ndef(data: bytes) -> None:
     for part in parts:
         decoding.read(part.layout, memory.ljust(size)[: part.length] if part.data is None else part.data, 0)
     assert {finding.code for finding in decoding.findings} <= {"bad-card-data"}
+
+
+def seeds(target: str) -> list[bytes]:
+    return SEEDS[target]

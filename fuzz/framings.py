@@ -9,8 +9,10 @@ from dissectors.engine.framer import Framer
 from dissectors.engine.message import decode_request
 from dissectors.engine.salvage import Piece, Salvage
 from sniffer.capture import HOST, READER
+from sniffer.diagnosis.unknown_framing import cuts
+from sniffer.diagnosis.unknown_framing.lengths import by_length
 from sniffer.diagnosis.unknown_framing.search import work_out
-from sniffer.diagnosis.unknown_framing.traffic import streams_of
+from sniffer.diagnosis.unknown_framing.traffic import Stream, streams_of
 from tests.cli.test_framing import FRAMES
 from tests.framings import RandomFraming
 from tests.transcripts import assert_covered
@@ -49,17 +51,33 @@ def forms(data: bytes) -> None:
             protocol.framing.form_of(raw).rewrap(raw, bytes(len(message.body)), state)
 
 
+def _streams(data: bytes) -> list[Stream]:
+    host, _, reader = data.partition(b"||")
+    return streams_of([(HOST, host), (READER, reader)])
+
+
+def guesses(data: bytes) -> None:
+    """The first byte chooses one way to guess where frames lie."""
+    choice, streams = sum(data[:1]), _streams(data[1:])
+    if not streams:
+        return
+    if choice % 3 == 0:
+        assert all(spec.end for spec in cuts.delimiters(streams))
+        return
+    for guess in (by_length if choice % 3 == 1 else cuts.by_fixed_size)(streams):
+        assert all(frame and frame in data for cut in guess for frame in cut.frames)
+
+
 def unknown(data: bytes) -> None:
     """What is worked out can be given to `--framing`."""
-    host, _, reader = data.partition(b"||")
-    if fit := work_out(streams_of([(HOST, host), (READER, reader)])):
+    if fit := work_out(_streams(data)):
         assert str(parse(str(fit.spec))) == str(fit.spec)
 
 
-SEEDS = {
-    "spec": [each.encode() for each in (*FRAMES, "host AA len8 data=1..9, reader BB data=4 xor, idle 00")],
-    "forms": [text.encode() + b"\0" + bytes.fromhex(frame) * 3 for text, (frame, _) in FRAMES.items()],
-    "unknown": [
-        b"".join(RandomFraming.chosen(Random(seed)).frames(Random(seed), 10, 6)) for seed in range(12)
-    ],
-}
+def seeds(target: str) -> list[bytes]:
+    if target == "spec":
+        return [each.encode() for each in (*FRAMES, "host AA len8 data=1..9, reader BB data=4 xor, idle 00")]
+    if target == "forms":
+        return [text.encode() + b"\0" + bytes.fromhex(frame) * 3 for text, (frame, _) in FRAMES.items()]
+    traffic = [b"".join(RandomFraming.chosen(Random(seed)).frames(Random(seed), 9, 5)) for seed in range(24)]
+    return traffic if target == "unknown" else [bytes([way]) + each for each in traffic for way in range(3)]
