@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from dataclasses import fields
+from operator import attrgetter
+from typing import Final, TypeVar
 
 from dissectors.core.declaration import state
 from dissectors.core.findings import Finding
@@ -46,7 +48,14 @@ class Draft:
     # Of a control frame: what it means from the side that sent it.
     signal: Signal | None = None
 
+    def thawed(self) -> Draft:
+        """A copy that can be changed."""
+        return Draft(*_ALL_PARTS(self))
+
     def freeze(self, frozen_type: type[Frozen]) -> Frozen:
         """Become the frozen subclass. A frozen dataclass would take five times as long to make."""
         self.__class__ = frozen_type
         return self  # type: ignore[return-value]
+
+
+_ALL_PARTS: Final = attrgetter(*(each.name for each in fields(Draft)))

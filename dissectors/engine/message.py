@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import FrozenInstanceError, fields
+from dataclasses import FrozenInstanceError
 from functools import lru_cache
-from operator import attrgetter
 from typing import Any, Final, Literal
 
 from dissectors.core.findings import NOTE, Finding
@@ -39,7 +38,6 @@ __all__ = [
 ]
 
 _NO_VALUES: Final[Mapping[str, int]] = {}
-_ALL_PARTS: Final = attrgetter(*(each.name for each in fields(Draft)))
 
 
 class Message(Draft):
@@ -90,7 +88,7 @@ class Message(Draft):
     def values(self) -> Mapping[str, int]:
         """Each number by its name in the table, and the length of each field of bytes or text."""
         if not self.regular:
-            return self.context
+            return self.context or self.tree().values
         return lookup.values(self) or self.tree().values
 
     def all_with(self, role: Role) -> list[Any]:
@@ -166,7 +164,7 @@ class Message(Draft):
         return other._replace(command=self.command, block_phrase=self.block_phrase, parts=parts)
 
     def _replace(self, **changes: object) -> Message:
-        draft = Draft(*_ALL_PARTS(self))
+        draft = self.thawed()
         for name, value in changes.items():
             setattr(draft, name, value)
         return draft.freeze(Message)

@@ -50,25 +50,25 @@ class Commands:
         self.unattributed = 0
         self.type4 = Type4()
         self._register, self._memory = register, memory
-        self._selections = Selections()
+        self.selections = Selections()
         # The block of a write in two steps, from the first to the second.
-        self._announced: tuple[Tag, int] | None = None
+        self.announced: tuple[Tag, int] | None = None
 
     def lost(self, data: bytes, *, choice: bool) -> None:
         """Note bytes that cannot be read. With `choice`, they may have selected another tag."""
-        secrecy.note_unplaced(self._selections.latest().current().sketch, data)
+        secrecy.note_unplaced(self.selections.latest().current().sketch, data)
         self.type4.forget()
         if choice:
-            self._selections.clear()
+            self.selections.clear()
 
     def poll(self, frame: Frame, reply: Message) -> list[Tag]:
         found, request = self._found_in(frame, reply), reply.request
         selection, traits = (
-            self._selections.of(reply),
+            self.selections.of(reply),
             reply.traits | request.traits if request else reply.traits,
         )
         if reply.succeeded:
-            self._follow_selection(selection, request, traits, found)
+            self.follow_selection(selection, request, traits, found)
         elif Trait.SELECTS in traits:
             selection.clear()
         else:
@@ -77,14 +77,14 @@ class Commands:
 
     def unanswered(self, poll: Message) -> None:
         if Trait.SELECTS in poll.traits:
-            self._selections.of(poll).clear()
+            self.selections.of(poll).clear()
 
     def send(self, frame: Frame, requests: Sequence[Placed], *, carried: bool) -> list[Sent]:
         sent = []
         # The tag that an earlier command of the same frame selects.
         chosen: Tag | None = None
         for request, shift in requests:
-            selection, traits = self._selections.of(request), request.traits
+            selection, traits = self.selections.of(request), request.traits
             sound = request.fits and not request.damage
             if not sound:
                 self.lost(request.body, choice=False)
@@ -106,14 +106,14 @@ class Commands:
 
     def _attempt(self, visit: Visit) -> None:
         tag, request = visit.tag, visit.message
-        announced, self._announced = self._announced, None
+        announced, self.announced = self.announced, None
         if visit.run:
             self._memory.sketch(tag, visit.run)
             if announced != (tag, visit.run.first):
                 self._memory.doubt(tag, visit.run)
         elif Trait.ALTERS in request.traits and (block := request.first_with(Role.BLOCK)) is not None:
             self._memory.doubt_block(tag, block)
-            self._announced = (tag, block) if announces_write(request) else None
+            self.announced = (tag, block) if announces_write(request) else None
 
     def skip(self, sent: Sent) -> None:
         """The command was not carried out."""
@@ -124,7 +124,7 @@ class Commands:
     def answer(self, frame: Frame, placed: Placed, sent: Sent | None, *, carried: bool) -> Visit | None:
         reply, implied = placed.message, placed.shift is None
         request = sent.request if sent else reply.request
-        selection, found = self._selections.of(reply), self._found_in(frame, reply)
+        selection, found = self.selections.of(reply), self._found_in(frame, reply)
         sound = request is not None and request.fits and not request.damage
         if not sound or frame.uncertain:
             self.lost(reply.body, choice=False)
@@ -138,7 +138,7 @@ class Commands:
             self.poll(frame, reply)
             return None
         if succeeded and (sound or request is None):
-            self._follow_selection(selection, request, traits, named)
+            self.follow_selection(selection, request, traits, named)
         tag = named[0] if named else selection.current()
         trusted = request if sound and not frame.uncertain else None
         visit = self._visit(selection, tag, Placed(reply, placed.shift or 0), trusted, carried=carried)
@@ -156,10 +156,10 @@ class Commands:
             self._book_failure(reply, sent, tag)
         return visit if visit.run or visit.file or named or (sent and sent.visit) else None
 
-    def _follow_selection(
+    def follow_selection(
         self, selection: Selection, request: Message | None, traits: frozenset[Trait], named: list[Tag]
     ) -> None:
-        if RELEASES & traits or (request and request.command and request.command.sets_mode):
+        if not RELEASES.isdisjoint(traits) or (request and request.command and request.command.sets_mode):
             selection.clear()
             self.type4.forget()
         if request and Trait.SWITCHES_ANTENNA in traits:
@@ -180,8 +180,7 @@ class Commands:
                 tag = selection.stranger()
             if not message.damage and (paged := in_pages(message, tag, run)) is not message:
                 message, run = paged, run_of(paged, request)
-        selected = selection.selected and tag is selection.tag
-        return Visit(tag, selected, message, run, carried, placed.shift or 0, selection.random)
+        return Visit(tag, message, run, carried, placed.shift or 0, selection.random)
 
     def _book_success(
         self, frame: Frame, visit: Visit, request: Message, sent: Sent | None, *, learnt: bool
@@ -193,7 +192,7 @@ class Commands:
         if Trait.INVENTORY not in traits or Trait.AUTHENTICATES in traits:
             evidence.learn_from_success(tag, number, request, reply)
         if random := reply.first_with(Role.RANDOM):
-            self._selections.of(reply).random = random
+            self.selections.of(reply).random = random
         written = run_of(request, request) if Trait.WRITES in traits else None
         if written and written.first is not None:
             tag = self._book_write(tag, written, request, sent, number)
@@ -209,7 +208,7 @@ class Commands:
 
     def _book_write(self, tag: Tag, run: Run, request: Message, sent: Sent | None, number: int) -> Tag:
         """Returns the tag that was written. Only the reply may have told which one it is."""
-        visit = self._visit(self._selections.of(request), tag, Placed(request), request, carried=False)
+        visit = self._visit(self.selections.of(request), tag, Placed(request), request, carried=False)
         if sent and sent.visit and sent.visit.tag is not visit.tag:
             self.skip(sent)
         self._memory.write(visit.tag, visit.run or run, number)

@@ -20,7 +20,7 @@ _SAY_NOTHING: Final = frozenset({Role.STATUS, Role.UID, Role.BLOCK_DATA, Role.BL
 _NAME_CHIP: Final = frozenset({Role.SAK, Role.TAG_TYPE, Role.PRODUCT})
 _BLOCK_COUNT: Final = "memory_size.blocks"
 _ATS: Final = "iso14443.ats"
-_CHALLENGE: Final = "mifare.cryptogram"
+CHALLENGE: Final = "mifare.cryptogram"
 # In the format byte of an ATS, each of these bits announces a byte before the historical ones.
 _INTERFACE_BYTES: Final = 0x70
 
@@ -47,7 +47,7 @@ def reported_tags(reply: Message) -> Iterator[tuple[bytes, Sequence[Fact]]]:
 
 @cache
 def tells_of_chip(spec: Named) -> bool:
-    by_name = spec.name in (_ATS, _CHALLENGE) or spec.name.endswith(_BLOCK_COUNT)
+    by_name = spec.name in (_ATS, CHALLENGE) or spec.name.endswith(_BLOCK_COUNT)
     return spec.role in _NAME_CHIP or (by_name and spec.role not in _SAY_NOTHING)
 
 
@@ -64,7 +64,7 @@ def learn_chip(tag: Tag, reply: Message, facts: Sequence[Fact]) -> None:
             learnt["product"], learnt["minor_version"] = value, reply.values.get("mifare.version.minor")
         elif spec.name == _ATS and isinstance(value, bytes) and len(value) > 1:
             learnt["historical_bytes"] = value[2 + (value[1] & _INTERFACE_BYTES).bit_count() :]
-        elif spec.name == _CHALLENGE and isinstance(value, bytes):
+        elif spec.name == CHALLENGE and isinstance(value, bytes):
             learnt["challenge_size"] = len(value)
         elif spec.name.endswith(_BLOCK_COUNT) and isinstance(value, int):
             learnt["block_count"] = value + 1

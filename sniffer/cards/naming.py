@@ -1,10 +1,10 @@
 """Says what a card is, and no more than the evidence bears out."""
 
 from functools import lru_cache
-from typing import Final, NamedTuple
+from typing import Final
 
 from dissectors.standards.chips import (
-    Chips,
+    Card,
     Evidence,
     Family,
     candidates,
@@ -21,17 +21,9 @@ from dissectors.standards.manufacturers import MANUFACTURERS
 MOST_NAMES: Final = 2
 
 
-class Identity(NamedTuple):
-    """What follows from some evidence."""
-
-    name: str
-    chips: Chips
-    is_classic: bool | None
-
-
 @lru_cache(1024)
-def identity_of(seen: Evidence) -> Identity:
-    return Identity(_name_of(seen), candidates(seen), is_classic(seen))
+def card_of(seen: Evidence) -> Card:
+    return Card(_name_of(seen), candidates(seen), is_classic(seen))
 
 
 def _name_of(seen: Evidence) -> str:

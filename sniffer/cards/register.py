@@ -27,7 +27,7 @@ class Register:
     def with_uid(self, uid: bytes) -> Tag:
         tag = self._tags.get(uid)
         if tag is None:
-            tag = Tag(uid, Evidence(shape_of(uid)))
+            tag = self._new_tag(uid)
             if self._on_forgetting and len(self._tags) >= MOST_RECENT_TAGS:
                 self._on_forgetting(self._tags.pop(next(iter(self._tags))))
             if len(self._tags) < MOST_TAGS:
@@ -35,6 +35,9 @@ class Register:
         elif self._on_forgetting:
             self._tags[uid] = self._tags.pop(uid)
         return tag
+
+    def _new_tag(self, uid: bytes) -> Tag:
+        return Tag(uid, Evidence(shape_of(uid)))
 
     def sight(self, tag: Tag, frame: Frame) -> None:
         if tag.last_number == frame.number or not tag.uid_bytes:

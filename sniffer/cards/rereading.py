@@ -55,11 +55,11 @@ def in_pages(message: Message, tag: Tag, run: Run) -> Message:
     """The message with pages for its block, if the Classic's command has gone to a Type 2 tag."""
     if run.block_size != classic.BLOCK_SIZE or len(run.blocks) > 1 or not _has_pages(tag, run):
         return message
-    return _with_pages(message)
+    return with_pages(message)
 
 
 @lru_cache(256)
-def _with_pages(message: Message) -> Message:
+def with_pages(message: Message) -> Message:
     return (_AS_PADDED_PAGE if message.kind == "request" else _AS_FOUR_PAGES).of(message)
 
 

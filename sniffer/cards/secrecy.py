@@ -23,6 +23,8 @@ MOST_SECRET_BLOCKS: Final = 4096
 _ACCESS_BITS: Final = slice(6, 9)
 # One block in 4096 has sound access bits by chance. Outside of one written block, only the usual ones count.
 _USUAL_ACCESS_BITS: Final = re.compile(rb"\xff\x07\x80|\x7f\x07\x88|\x78\x77\x88|\x08\x77\x8f")
+# What is left of those when a run of small blocks begins inside them.
+_ENDS_OF_ACCESS_BITS: Final = (b"\x07\x80", b"\x07\x88", b"\x77\x88", b"\x77\x8f", b"\x80", b"\x88", b"\x8f")
 _TEXT: Final = re.compile(rb"[ -~]+")
 # The type of a Wi-Fi record, and the head of its password, in both byte orders.
 _WIFI: Final = re.compile(rb"wfa\.|\.afw|\x10\x27\x00|\x00\x27\x10")
@@ -50,6 +52,17 @@ def keys_of_trailers(data: bytes) -> Iterator[int]:
             yield from (start + at for at in classic.TRAILER_KEYS)
 
 
+def may_be_of_trailer(first: int, block_size: int, data: bytes) -> bool:
+    """A quick test of a read. In memory of which no read passes it, `note_run` finds no trailer."""
+    size = classic.BLOCK_SIZE
+    if block_size < size:
+        if _USUAL_ACCESS_BITS.search(data) or (first and data.startswith(_ENDS_OF_ACCESS_BITS)):
+            return True
+        # These may be a Classic's block all the same.
+        return is_shaped_like_trailer(data)
+    return any(is_shaped_like_trailer(data[at : at + size]) for at in range(0, len(data), size))
+
+
 def note_unplaced(sketch: Sketch, data: bytes) -> None:
     """Take bytes that were damaged, or whose request was."""
     sketch.has_losses = True
@@ -70,7 +83,8 @@ def note_run(tag: Tag, run: Run, *, changed: bool) -> None:
                 position, offset = divmod(start + at, size)
                 if position < len(run.blocks):
                     _note(tag.sketch, run.first + position, run.blocks[position], frozenset([offset]))
-    tag.sketch.may_hold_ndef = tag.sketch.may_hold_ndef or looks_like_ndef(run.first, run.blocks)
+    if not tag.sketch.may_hold_ndef:
+        tag.sketch.may_hold_ndef = looks_like_ndef(run.first, size, data.removesuffix(run.padding))
     if changed and tag.sketch.may_hold_ndef:
         _mark_credentials(tag, run)
 

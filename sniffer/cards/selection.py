@@ -23,7 +23,8 @@ class Selection:
     # The tags that were named last. One that the capture does not identify may well be among them.
     nearby: Sequence[Tag] = ()
     _stranger: Tag | None = None
-    _sketch: Sketch | None = None
+    # The latest tag, known or not.
+    _latest: Tag | None = None
 
     def current(self) -> Tag:
         return self.tag or self.stranger()
@@ -34,14 +35,14 @@ class Selection:
         It may well be the tag before, so what was secret on that one is secret on it too.
         """
         if self._stranger is None:
-            self._sketch = self._sketch or Sketch()
-            self._stranger = Tag(b"", Evidence(), self._sketch)
+            sketch = self._latest.sketch if self._latest else Sketch()
+            self._stranger = self._latest = Tag(b"", Evidence(), sketch)
         return self._stranger
 
     def choose(self, tag: Tag | None, *, selected: bool = False) -> None:
         self.tag, self.selected, self._stranger = tag, selected and tag is not None, None
         if tag:
-            self._sketch = tag.sketch
+            self._latest = tag
             self.nearby = self.nearby if tag in self.nearby else (tag,)
 
     def clear(self) -> None:
@@ -77,10 +78,7 @@ class Selections:
 
     def of(self, message: Message) -> Selection:
         """A request to a broadcast address counts for the reader that was heard last."""
-        addressing, address = message.protocol.addressing, None
-        if addressing and len(message.body) > addressing.offset:
-            address = message.body[addressing.offset] & addressing.mask
-            address = None if address in addressing.broadcast else address
+        address = _address_of(message)
         selection = self._by_address.get(address)
         if selection is None:
             # The first reader to answer is the one that the broadcasts before have reached.
@@ -89,6 +87,18 @@ class Selections:
         self._by_address[None] = selection
         return selection
 
+    def is_latest(self, message: Message) -> bool:
+        """Whether it is to or from the reader that was heard last."""
+        return self._by_address.get(_address_of(message)) is self._by_address[None]
+
     def clear(self) -> None:
         for selection in self._by_address.values():
             selection.clear()
+
+
+def _address_of(message: Message) -> int | None:
+    addressing = message.protocol.addressing
+    if addressing is None or len(message.body) <= addressing.offset:
+        return None
+    address = message.body[addressing.offset] & addressing.mask
+    return None if address in addressing.broadcast else address

@@ -8,7 +8,7 @@ from dissectors.core.declaration import state
 from dissectors.core.text import plain_hex
 from dissectors.standards.chips import Card, Chips, Evidence
 from sniffer.cards.contents import NdefFiles
-from sniffer.cards.naming import Identity, identity_of
+from sniffer.cards.naming import card_of
 
 HIDDEN: Final = "??"
 
@@ -100,15 +100,15 @@ class Tag:
     # Whether its data is the filler of an anonymized export.
     anonymized: bool = False
     # What follows from the evidence.
-    identity: Identity = field(init=False)
+    card: Card = field(init=False)
     chips: Chips = field(init=False)
 
     def __post_init__(self) -> None:
         self._identify()
 
     def _identify(self) -> None:
-        self.identity = identity_of(self.evidence)
-        self.chips = self.identity.chips
+        self.card = card_of(self.evidence)
+        self.chips = self.card.chips
 
     @property
     def uid(self) -> str:
@@ -120,7 +120,7 @@ class Tag:
 
     @property
     def type(self) -> str:
-        return self.identity.name
+        return self.card.name
 
     def learn(self, evidence: Evidence) -> None:
         if evidence != self.evidence:
@@ -133,7 +133,3 @@ class Tag:
         if not self.anonymized:
             self.anonymized = self.sketch.tainted = True
             self.sketch.revision += 1
-
-    def as_card(self, *, selected: bool) -> Card:
-        name, chips, is_classic = self.identity
-        return Card(self.uid or None, name, chips, selected, is_classic)

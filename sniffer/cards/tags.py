@@ -8,14 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Final
 
 from dissectors.core.roles import Role, Trait
-from dissectors.engine import fastpath
 from dissectors.engine.message import Message
 from sniffer.bounds import drop_oldest
 from sniffer.cards import memory, register
 from sniffer.cards.carried import Placed, carries_others, replies_in, requests_in
 from sniffer.cards.commands import Commands, Sent, is_poll
-from sniffer.cards.fastpath.commands import FastCommands
-from sniffer.cards.fastpath.memory import FastMemory
 from sniffer.cards.tag import Tag
 from sniffer.cards.visit import Visit
 from sniffer.session.frame import Frame
@@ -27,14 +24,15 @@ _CHOOSES_TAG: Final = frozenset({Trait.INVENTORY, Trait.SELECTS})
 
 
 class Tags:
+    memory_type, commands_type = memory.Memory, Commands
+
     def __init__(
         self, *, recent_only: bool = False, on_visits: Callable[[Frame, Sequence[Visit]], None] | None = None
     ) -> None:
         """`on_visits` is called for each frame that goes to a tag or comes from one, polls aside."""
-        fast = fastpath.enabled()
-        self._memory = (FastMemory if fast else memory.Memory)(notes_changes=not recent_only)
-        self._register = register.Register(self._forget if recent_only else None)
-        self._commands = (FastCommands if fast else Commands)(self._register, self._memory)
+        self._memory = self.memory_type(notes_changes=not recent_only)
+        self._register = self._new_register(recent_only=recent_only)
+        self._commands = self.commands_type(self._register, self._memory)
         self._on_visits = on_visits
         # By the number of the request.
         self._awaited: dict[int | None, list[Sent]] = {}
@@ -47,6 +45,9 @@ class Tags:
         # Only the fast path hands out one message twice.
         self._latest_poll: Message | None = None
         self._latest_found: Sequence[Tag] = ()
+
+    def _new_register(self, *, recent_only: bool) -> register.Register:
+        return register.Register(self._forget if recent_only else None)
 
     def _forget(self, tag: Tag) -> None:
         self._memory.forget(tag)

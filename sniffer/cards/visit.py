@@ -10,7 +10,6 @@ from sniffer.cards.tag import Tag
 
 class Visit(NamedTuple):
     tag: Tag
-    selected: bool
     # With pages for its block where the tag has pages.
     message: Message
     # The blocks that it holds.

@@ -70,7 +70,7 @@ class Frame:
         # Whether the direction was worked out from the traffic.
         self.inferred = False
         self.message: Message | None = None
-        # For a command to a card and its reply, but no poll: that card. The cards stage sets it.
+        # For a command to a card and its reply, but no poll: what that card is. The cards stage sets it.
         self.card: Card | None = None
         # For a response: the number of its request, and for the first one the seconds between their starts.
         self.request: int | None = None

@@ -14,6 +14,8 @@ from sniffer.session.frame import Frame
 # No host's time-out is so short, since a USB adapter alone holds bytes back for 16 ms.
 BACK_TO_BACK: Final = 0.02
 
+_ACKNOWLEDGE: Final = Signal.ACKNOWLEDGE
+
 
 class Pair(NamedTuple):
     request: Frame
@@ -27,9 +29,8 @@ def message_of(frame: Frame) -> Message:
 
 
 def is_acknowledgement(frame: Frame) -> bool:
-    return frame.direction == READER and bool(
-        frame.control and frame.control.from_reader is Signal.ACKNOWLEDGE
-    )
+    control = frame.control
+    return control is not None and control.from_reader is _ACKNOWLEDGE and frame.direction == READER
 
 
 def answers_to(request: Message, reply: bytes) -> bool:

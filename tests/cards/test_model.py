@@ -97,7 +97,7 @@ def test_a_frame_knows_its_card(sak, is_classic):
     *_, request, reply = played(
         "rr3036", rr3036(f"43 10 {SHORT_UID}", sak), exchange("00 46 10 04", "00 10 23")
     )
-    assert (request.card.uid, request.card.selected, request.card.is_classic) == (SHORT_UID, True, is_classic)
+    assert request.card.is_classic is is_classic
     assert reply.card == request.card
 
 

@@ -57,6 +57,11 @@ def compile_layout(
     return _compile(_Writer(wanted, needed), layout, kept, whole)
 
 
+def says_anything(layout: Layout, wanted: Callable[[Named], bool]) -> bool:
+    """Whether some bytes would give a wanted field, a mark or a finding."""
+    return _Writer(wanted, set()).matters(layout)
+
+
 def _compile(writer: "_Writer", layout: Layout, kept: Collection[str], whole: bool) -> Compiled:
     with writer.block("try:"):
         writer.container(layout, exact=whole)

@@ -20,8 +20,9 @@ MOST_REREAD: Final = 64
 Search = Callable[[Frozen, str], Sequence[Value | None]]
 
 
+@lru_cache(MOST_REREAD)
 def values(message: Draft) -> Mapping[str, int] | None:
-    """Every value in a regular body."""
+    """Every value in a regular body. A tracker asks for those of one frame several times."""
     digest = _values_reader(message.shape)(message.body, message.request.context if message.request else {})
     if digest is None:
         return None

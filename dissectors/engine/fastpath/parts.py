@@ -8,9 +8,9 @@ from dissectors.core.findings import Finding
 from dissectors.core.layout import Bytes, declared, referenced
 from dissectors.core.roles import Trait
 from dissectors.core.tracker import Part
-from dissectors.engine.draft import Draft
+from dissectors.engine.draft import Draft, Frozen
 from dissectors.engine.fastpath import SWITCH
-from dissectors.engine.fastpath.compiler import compile_layout
+from dissectors.engine.fastpath.compiler import compile_layout, says_anything
 from dissectors.engine.fastpath.digest import Compiled
 from dissectors.engine.fastpath.places import is_verbatim
 from dissectors.engine.summary import Fact, is_fact
@@ -71,3 +71,15 @@ def read_leading(message: Draft, parts: Sequence[Part], result: _Decoding) -> Se
         for finding in reports:
             result.report(finding)
     return ()
+
+
+def are_silent(parts: Sequence[Part]) -> bool:
+    """Whether they only fill the field tree, whatever their bytes are."""
+    return not any(part.variant or says_anything(part.layout, is_fact) for part in parts)
+
+
+def with_silent(message: Frozen, parts: tuple[Part, ...]) -> Frozen:
+    """`Message.extended` for such parts. They are not read until someone asks for fields or values."""
+    draft = message.thawed()
+    draft.parts, draft.regular, draft.context = message.parts + parts, False, {}
+    return draft.freeze(type(message))

@@ -1,4 +1,4 @@
-"""What was known of a card when a frame went to it."""
+"""What the evidence says that a card is."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,8 @@ from dissectors.standards.chips.chip import Chips, Family
 
 
 class Card(NamedTuple):
-    # None if the capture does not show which card it is.
-    uid: str | None
     name: str
     chips: Chips
-    # False if it is merely the only card that the latest poll found, or is named by the request itself.
-    selected: bool
     # Whether it has sectors to authenticate for. None if that is not sure.
     is_classic: bool | None
 

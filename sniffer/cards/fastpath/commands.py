@@ -36,18 +36,17 @@ class FastCommands(Commands):
         request = None if carried else requests[0].message
         if request is None or not _only_reads(request):
             return super().send(frame, requests, carried=carried)
-        selection, self._uid = self._selections.of(request), request.first_with(_UID)
+        selection, self._uid = self.selections.of(request), request.first_with(_UID)
         tag = self._register.with_uid(self._uid) if self._uid else selection.current()
-        selected = selection.selected and tag is selection.tag
-        visit = Visit(tag, selected, request, None, False, 0, selection.random)
-        self._announced, self._read = None, Sent(request, frame.number, visit)
+        visit = Visit(tag, request, None, False, 0, selection.random)
+        self.announced, self._read = None, Sent(request, frame.number, visit)
         return [self._read]
 
     def answer(self, frame: Frame, placed: Placed, sent: Sent | None, *, carried: bool) -> Visit | None:
         reply = placed.message
         if carried or sent is None or sent is not self._read or frame.uncertain or not _only_gives(reply):
             return super().answer(frame, placed, sent, carried=carried)
-        selection = self._selections.of(reply)
+        selection = self.selections.of(reply)
         tag = self._register.with_uid(self._uid) if self._uid else selection.current()
         visit = self._visit(selection, tag, placed, sent.request, carried=False)
         if self._uid:

@@ -49,8 +49,12 @@ class Exchange(NamedTuple):
 
     def has(self, *traits: Trait) -> bool:
         """Whether the request, the reply or the reply's status has one of these."""
-        of_status = self.reply.status.traits if self.reply.status else ()
-        return any(t in self.request.traits or t in self.reply.traits or t in of_status for t in traits)
+        return not self.traits.isdisjoint(traits)
+
+    @property
+    def traits(self) -> frozenset[Trait]:
+        status = self.reply.status
+        return self.request.traits.union(self.reply.traits, status.traits if status else ())
 
 
 def text_with(message: Message, role: Role) -> str | None:

@@ -42,20 +42,19 @@ class Setup:
     self_selection: Setting | None = None
 
     def follow(self, exchange: Exchange) -> None:
-        if exchange.has(Trait.RESETS):
+        traits = exchange.traits & SET_UP
+        if Trait.RESETS in traits:
             self.mode = self.login = self.polling = None
-        if not exchange.succeeded:
+        if not (traits and exchange.succeeded):
             return
-        if exchange.has(Trait.SETS_MODE):
+        if Trait.SETS_MODE in traits:
             self.mode = exchange
-        if exchange.has(Trait.LOGS_IN):
+        if Trait.LOGS_IN in traits:
             self.login = exchange
-        if exchange.has(Trait.POLLING_ON, Trait.POLLING_OFF):
-            self.polling = Setting(
-                exchange.has(Trait.POLLING_ON), exchange.request_number, exchange.frame.time
-            )
-        if exchange.has(Trait.SELF_SELECTION_ON, Trait.SELF_SELECTION_OFF):
-            self.self_selection = Setting(exchange.has(Trait.SELF_SELECTION_ON), exchange.number)
+        if Trait.POLLING_ON in traits or Trait.POLLING_OFF in traits:
+            self.polling = Setting(Trait.POLLING_ON in traits, exchange.request_number, exchange.frame.time)
+        if Trait.SELF_SELECTION_ON in traits or Trait.SELF_SELECTION_OFF in traits:
+            self.self_selection = Setting(Trait.SELF_SELECTION_ON in traits, exchange.number)
 
     def follow_report(self, report: Frame) -> Suspicion | None:
         """Takes a report that only a polling reader sends."""

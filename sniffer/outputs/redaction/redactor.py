@@ -17,8 +17,8 @@ from dissectors.core.roles import Role
 from dissectors.engine.message import Message
 from sniffer.bounds import drop_oldest
 from sniffer.capture import ANONYMIZED
+from sniffer.cards.fastpath.tags import new_tags
 from sniffer.cards.secrecy import may_hold_secrets
-from sniffer.cards.tags import Tags
 from sniffer.cards.visit import Visit
 from sniffer.diagnosis.diagnosis import Diagnosis
 from sniffer.diagnosis.original_cause import as_note
@@ -44,7 +44,7 @@ class Redactor:
     def __init__(self, diagnosis: Diagnosis | None = None, *, anonymize: bool = False) -> None:
         """`diagnosis` is that of the frames' analyzer. Without it, they are diagnosed here."""
         self._pseudonyms = Pseudonyms() if anonymize else None
-        self._tags = Tags(recent_only=True, on_visits=self._note_visits)
+        self._tags = new_tags(recent_only=True, on_visits=self._note_visits)
         self._visits: dict[int, Sequence[Visit]] = {}
         self._chains = Chains(keeps_ndef=not anonymize)
         self._studied = 0

@@ -14,7 +14,7 @@ from typing import Final
 
 from dissectors.core.findings import ERROR, NOTE, WARNING, Finding
 from dissectors.core.protocol import Command
-from sniffer.cards.tags import Tags
+from sniffer.cards.fastpath.tags import new_tags
 from sniffer.diagnosis.cause import Cause
 from sniffer.diagnosis.diagnosis import MOST_AMENDABLE, Diagnosis
 from sniffer.diagnosis.groups import MOST_OCCURRENCES, Group
@@ -34,7 +34,7 @@ class Report:
         self.start: float | None = None
         self.end: float | None = None
         self.timeline: Timeline | None = None
-        self.tags = Tags()
+        self.tags = new_tags()
         self.diagnosis, self._diagnoses = diagnosis or Diagnosis(), diagnosis is None
         self._commands: dict[Command | None, CommandStatistics] = {}
         self._by_name: dict[str, CommandStatistics] = {}

@@ -60,15 +60,15 @@ class FastDissector(Dissector):
     ) -> int:
         """Decode, number and pair requests that are followed at once by their own undamaged reply.
 
-        No request may be waiting. It stops at the first frame that leaves any doubt, and returns how many
-        it took. With `infer`, it also takes two frames without a direction that read as such an exchange.
-        If they are `acknowledged`, that control frame must stand between the two.
+        The requests stand at `places`, and none may be waiting. It stops at the first frame that leaves any
+        doubt, and returns how many it took. With `infer`, it also takes two frames without a direction that
+        read as such an exchange. If they are `acknowledged`, that control frame must stand between the two.
         """
         name, empty_polls, first_number = self.protocol.name, self._empty_polls, number
         last = 2 if acknowledged else 1
         earlier, alike, _ = self._run if self._run[2] == number else (None, 0, 0)
         self._trim()
-        for place in places[: -last : last + 1]:
+        for place in range(places.start, min(places.stop, len(frames) - last), last + 1):
             request, reply = frames[place], frames[place + last]
             one_wire = request.direction != HOST or reply.direction != READER
             if one_wire and not (infer and request.direction == reply.direction == UNKNOWN):
