@@ -23,7 +23,9 @@ def contents_of_tag(tag: Tag) -> Contents:
     if tag.files.size and not tag.anonymized:
         return tag.files.contents()
     memory = {} if tag.sketch.tainted else shown_memory(tag)
-    blocks = {number: _masked(block.data, block.hidden) for number, block in memory.items()}
+    # A host may have tried commands for other sizes of block. The latest size counts.
+    size = len(max(memory.values(), key=lambda block: block.number).data) if memory else 0
+    blocks = {n: _masked(block.data, block.hidden) for n, block in memory.items() if len(block.data) == size}
     lines, ndef, ndef_block = contents_of(tag.chips, blocks, tag.afi[-1].value if tag.afi else None)
     lines = tuple(line for line in lines if line.block is None or not memory[line.block].hidden)
     lines += (_ANONYMIZED,) * tag.anonymized

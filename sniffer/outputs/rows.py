@@ -46,38 +46,42 @@ class Rows:
         self._timed = self._timed or any(frame.start is not None for frame in frames)
         if not self._decoded and (first := next((each for each in frames if each.message), None)):
             self._decoded, self._has_tables = True, not first.is_unread
-        rows = self._plain_rows(frames)
-        if self._colour or self._tree or self._dump:
-            rows = [self._dressed(frame, row) for frame, row in zip(frames, rows, strict=True)]
+        is_dressed = self._colour or self._tree or self._dump
+        rows = "".join(map(self._dressed, frames)) if is_dressed else self._plain_rows(frames)
         if self._heading:
             self._heading = False
             heading = f"    No. {'Time '.rjust(self._time_width + 1) if self._timed else ''} Dir   "
             heading += f"{'    Latency ' if self._timed else ''}  Summary"
-            rows.insert(0, f"{_BOLD}{heading}{_RESET}\n" if self._colour else heading + "\n")
-        return "".join(rows)
-
-    def _plain_rows(self, frames: Sequence[Frame]) -> list[str]:
-        timed, time_of, width, rows = self._timed, self._time_of, self._time_width, []
-        has_tables = self._has_tables
-        for frame in frames:
-            message, time, latency = frame.message, frame.time, frame.latency
-            arrow = (_INFERRED_ARROWS if frame.inferred else _STATED_ARROWS)[frame.direction]
-            if message and has_tables and not frame.findings:
-                sign, text = " ", message.summary
-            else:
-                sign, text = self._annotated(frame)
-            if not timed:
-                rows.append(f"{frame.number:7}  {arrow} {sign} {text}\n")
-                continue
-            if time is None:
-                seconds = ""
-            else:
-                seconds = time_of(time, frame) if time_of else _SECONDS % (time - (frame.start or 0))
-            delay = _NO_LATENCY if latency is None else _milliseconds(int(latency * 1e4 + 0.5))
-            rows.append(
-                f"{str(frame.number).rjust(7)} {seconds.rjust(width)}  {arrow} {delay} {sign} {text}\n"
-            )
+            rows = (f"{_BOLD}{heading}{_RESET}\n" if self._colour else heading + "\n") + rows
         return rows
+
+    def _plain_rows(self, frames: Sequence[Frame]) -> str:
+        """One format for all the rows is quicker than one for each."""
+        has_tables = self._has_tables
+        time_format, times = self._times(frames)
+        cells: list[object] = []
+        for frame, time in zip(frames, times, strict=True):
+            arrow = (_INFERRED_ARROWS if frame.inferred else _STATED_ARROWS)[frame.direction]
+            delay = (
+                _NO_LATENCY if (latency := frame.latency) is None else _milliseconds(int(latency * 1e4 + 0.5))
+            )
+            if (message := frame.message) and has_tables and not frame.findings:
+                cells += frame.number, time, arrow, delay, " ", message.summary
+            else:
+                cells += frame.number, time, arrow, delay, *self._annotated(frame)
+        # A precision of 0 leaves a cell out.
+        row = f"%7d {time_format}  %s %s %s %s\n" if self._timed else "%7d  %.0s%s %.0s%s %s\n"
+        return row * len(frames) % tuple(cells)
+
+    def _times(self, frames: Sequence[Frame]) -> tuple[str, Sequence[float | str]]:
+        """The format of the column, and its cells."""
+        if self._time_of is None:
+            seconds = [time - (each.start or 0) for each in frames if (time := each.time) is not None]
+            if len(seconds) == len(frames):
+                return f"%{self._time_width}.6f", seconds
+        time_of = self._time_of or _since_start
+        texts = ["" if each.time is None else time_of(each.time, each) for each in frames]
+        return f"%{self._time_width}s", texts
 
     def _annotated(self, frame: Frame) -> tuple[str, str]:
         text = frame.as_seen
@@ -100,14 +104,18 @@ class Rows:
         size = JUNK_BESIDE_FRAMES if is_broken_frame else JUNK_PREVIEW
         return f": {spaced_hex(frame.raw[:size])}{' ...' * (len(frame.raw) > size)}"
 
-    def _dressed(self, frame: Frame, row: str) -> str:
+    def _dressed(self, frame: Frame) -> str:
+        row = self._plain_rows([frame]).removesuffix("\n")
         colour = _COLOURS.get(worst(frame.findings) or "") or _COLOURS.get(frame.direction)
         if self._colour and colour:
-            row = f"{colour}{row[:-1]}{_RESET}\n"
+            row = f"{colour}{row}{_RESET}"
         lines = [*(_details(frame) if self._tree else ()), *(hex_dump(frame.raw) if self._dump else ())]
-        return (
-            row + "".join(f"{_INDENT}{line}\n" for line in lines) + ("\n" if self._tree or self._dump else "")
-        )
+        below = "".join(f"{_INDENT}{line}\n" for line in lines) + ("\n" if self._tree or self._dump else "")
+        return f"{row}\n{below}"
+
+
+def _since_start(time: float, frame: Frame) -> str:
+    return _SECONDS % (time - (frame.start or 0))
 
 
 @lru_cache(4096)

@@ -55,6 +55,13 @@ def test_one_tag_is_the_same_through_every_reader(protocol, reads, uid, blocks):
     assert tag["blocks"] == {str(index): block for index, block in blocks.items()}
 
 
+def test_blocks_that_were_read_in_two_sizes():
+    script = f"> 00 20 04 {ON_AIR} 00 \n < 00 00 00 {'11' * 8} \n"
+    script += f"> 00 23 00 {ON_AIR} 01 03 \n < 00 00 {' 00 22222222' * 3}"
+    (tag,) = data_of("rr3036", script)["tags"]
+    assert tag["blocks"] == {"0": "11" * 8, "1": "22222222", "2": "22222222", "3": "22222222"}
+
+
 def test_type_4():
     exchanges = [
         ("00A4040007D276000085010100", ""),

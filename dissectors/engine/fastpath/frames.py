@@ -172,13 +172,8 @@ class _GoodChunks(dict[bytes, bool]):
 
 
 def control_finder(framing: Framing) -> Callable[[bytes], Control | None]:
-    """`Framing.control_of` for undamaged frames, where the size rules most of them out."""
-    if not SWITCH.on:
-        return framing.control_of
-    longest = max((len(each.pattern) for each in framing.controls), default=0)
-    longest += len(framing.preamble + framing.postamble)
-    remembered = lru_cache(MOST_FRAMES)(framing.control_of)
-    return lambda frame: remembered(frame) if len(frame) <= longest else None
+    """`Framing.control_of`, which remembers the few spellings that a line has."""
+    return lru_cache(MOST_FRAMES)(framing.control_of) if SWITCH.on else framing.control_of
 
 
 def skipper(framing: Framing) -> Callable[[bytes, int, int], int]:

@@ -6,6 +6,7 @@ docs/files.md defines the format. This module writes it, and reads it as anyone 
 import re
 import struct
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import Any, BinaryIO, Final
 
 from dissectors.core.line import Line, Parity
@@ -118,6 +119,12 @@ def read_header(interface: Interface, capture: Capture) -> None:
 
 def read_chunks(packets: Iterable[Packet], container: Container, capture: Capture) -> Iterator[Chunk]:
     """`packets` come from `container`. `capture.line` follows the settings as the chunks are consumed."""
+    return chain.from_iterable(_runs_of_chunks(packets, container, capture))
+
+
+def _runs_of_chunks(
+    packets: Iterable[Packet], container: Container, capture: Capture
+) -> Iterator[Iterable[Chunk]]:
     current, others, trials = None, 0, Trials()
     for packet in packets:
         interface = packet[0]
@@ -129,13 +136,13 @@ def read_chunks(packets: Iterable[Packet], container: Container, capture: Captur
             current = interface
             read_header(interface, capture)
         for chunk in read_event(packet, capture):
-            yield from trials.add(chunk)
+            yield trials.add(chunk)
         if line := _line(note := _comment(packet)):
-            yield from trials.change(line, on_trial=note.endswith(_ON_TRIAL))
+            yield trials.change(line, on_trial=note.endswith(_ON_TRIAL))
         clock = (interface.byte_order, interface.ticks_per_second, interface.tick_offset)
         if container.buffer and clock == _AS_WE_WRITE and not trials.under_way:
-            yield from _plain_chunks(container)
-    yield from trials.finish()
+            yield _plain_chunks(container)
+    yield trials.finish()
     if others:
         capture.warnings.append(
             f"{others:,} packets of other interfaces were left out. Choose among them with --stream."
@@ -163,7 +170,7 @@ def _plain_chunks(container: Container) -> Iterator[Chunk]:
             head, high, low, sizes, event, data, trailer = unpack(buffer, at)
             if head != right_head or sizes != right_sizes or trailer != length:
                 break
-            yield new(Chunk, (((high << 32) + low) / 1e6, senders[event], data, None))
+            yield new(Chunk, ((high * 2.0**32 + low) / 1e6, senders[event], data, None))
             at += length
     except (LookupError, struct.error):
         pass  # The buffer ends here, or the packet is not a plain one.

@@ -39,7 +39,7 @@ class FastDissector(Dissector):
         # That of the latest exchange, how many like it came in a row, and the number of its reply.
         self._run: tuple[object, int, int] = None, 0, 0
         # The messages of the latest exchange that the tracker saw.
-        self._adopted: list[Message] = []
+        self._adopted: tuple[Message, ...] = ()
 
     def request(self, frame: Frame) -> Message:
         message = self._requests.get(frame.raw)
@@ -69,7 +69,8 @@ class FastDissector(Dissector):
         earlier, alike, _ = self._run if self._run[2] == number else (None, 0, 0)
         self._trim()
         for place in range(places.start, min(places.stop, len(frames) - last), last + 1):
-            request, reply = frames[place], frames[place + last]
+            # Without an acknowledgement, the frame between the two is the reply itself.
+            request, between, reply = frames[place], frames[place + 1], frames[place + last]
             one_wire = request.direction != HOST or reply.direction != READER
             if one_wire and not (infer and request.direction == reply.direction == UNKNOWN):
                 break
@@ -77,7 +78,7 @@ class FastDissector(Dissector):
                 break
             if request.control or reply.control or (request.stored and request.stored.findings):
                 break
-            if acknowledged and not is_acknowledgement(frames[place + 1]):
+            if acknowledged and not is_acknowledgement(between):
                 break
             known = empty_polls.get(request.raw)
             if known is None or known[1].raw != reply.raw:
@@ -91,17 +92,16 @@ class FastDissector(Dissector):
                     break
                 request.direction, reply.direction = HOST, READER
                 request.inferred = reply.inferred = True
-            if acknowledged or _TRACKED in asked.traits or _TRACKED in answer.traits:
-                exchange = frames[place : place + last + 1]
-                exchange[1].number = number + 2
-                if likeness and alike >= EXCHANGES_SEEN and self._adopt_again(exchange, earlier):
-                    likeness = earlier
-                else:
-                    self._adopt_all(exchange, asked, answer)
-                    likeness = likeness and self._adopted
-            else:
+            if acknowledged:
+                between.number = number + 2
+            if not (acknowledged or _TRACKED in asked.traits or _TRACKED in answer.traits):
                 request.message, request.protocol, request.findings = asked, name, asked.findings
                 reply.message, reply.protocol, reply.findings = answer, name, answer.findings
+            elif likeness and alike >= EXCHANGES_SEEN and self._adopt_again(request, between, reply, earlier):
+                likeness = earlier
+            else:
+                self._adopt_all(request, between, reply, asked, answer)
+                likeness = likeness and self._adopted
             request.number = reply.request = number + 1
             reply.number = number = number + last + 1
             reply.latency = latency(request, reply)
@@ -112,26 +112,29 @@ class FastDissector(Dissector):
             elif alike < EXCHANGES_SEEN:
                 alike += 1
             else:
-                request.repeated = frames[place + 1].repeated = reply.repeated = True
+                request.repeated = between.repeated = reply.repeated = True
         self._run = earlier, alike, number
         return number - first_number
 
-    def _adopt_all(self, exchange: Sequence[Frame], asked: Message, answer: Message) -> None:
-        request, *acknowledgements, reply = exchange
+    def _adopt_all(
+        self, request: Frame, between: Frame, reply: Frame, asked: Message, answer: Message
+    ) -> None:
         self.adopt(request, asked)
-        for each in acknowledgements:
-            self.adopt_control(each)
+        if between is not reply:
+            self.adopt_control(between)
         self.adopt(reply, answer if request.message is asked else self.reply(reply, request.message))
-        self._adopted = [message_of(each) for each in exchange]
+        self._adopted = message_of(request), message_of(between), message_of(reply)
 
-    def _adopt_again(self, exchange: Sequence[Frame], earlier: object) -> bool:
+    def _adopt_again(self, request: Frame, between: Frame, reply: Frame, earlier: object) -> bool:
         """Give the frames the messages of the exchange before, if the tracker would."""
-        if not self.tracker.ignores_repeated_polls or earlier != self._adopted or exchange[0].stored:
+        if not (self.tracker.ignores_repeated_polls and earlier == self._adopted) or request.stored:
             return False
-        for frame, message in zip(exchange, self._adopted, strict=False):
-            if frame.raw != message.raw:
-                return False
-            frame.message, frame.protocol, frame.findings = message, self.protocol.name, message.findings
+        asked, second, answer = self._adopted
+        if request.raw != asked.raw or between.raw != second.raw or reply.raw != answer.raw:
+            return False
+        request.message, between.message, reply.message = self._adopted
+        request.findings, between.findings, reply.findings = asked.findings, second.findings, answer.findings
+        request.protocol = between.protocol = reply.protocol = self.protocol.name
         return True
 
     def _read_exchange(self, request: bytes, reply: bytes) -> tuple[Message, Message, object] | None:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import count, repeat
 from operator import attrgetter
 from typing import Final
 
@@ -86,8 +87,10 @@ class _Stream:
 class Streams:
     def __init__(self, protocol: Protocol) -> None:
         self._framing, self._control_of = protocol.framing, control_finder(protocol.framing)
+        self._longest_control = _longest_control(protocol.framing)
         framed = _without_bare_form(protocol)
         salvage, is_frame = Salvage(framed), frame_test(framed.framing)
+        self._is_frame = is_frame
         directions: tuple[Direction, ...] = (HOST, READER, UNKNOWN)
         self._streams = {
             each: _Stream(each, Framer(framed.framing, salvage), is_frame) for each in directions
@@ -104,6 +107,26 @@ class Streams:
         return any(stream.origins for stream in self._streams.values())
 
     def feed(self, chunks: Iterable[Chunk]) -> list[Frame]:
+        batch = list(chunks)
+        if frames := self._one_frame_each(batch):
+            self._held += frames
+        else:
+            self._frame(batch)
+        return self._release()
+
+    def _one_frame_each(self, chunks: list[Chunk]) -> list[Frame]:
+        """The frames of a batch that may pass the framers by as a whole, or none."""
+        if not chunks or self.pending:
+            return []
+        times, directions, data, marks = zip(*chunks, strict=True)
+        if marks.count(None) < len(marks) or not all(map(self._is_frame, data)):
+            return []
+        for direction in set(directions):
+            self._streams[direction].was_passed_by = True
+        first, self._order = self._order + 1, self._order + len(chunks)
+        return list(map(Frame, count(first), times, directions, data, repeat(True)))
+
+    def _frame(self, chunks: list[Chunk]) -> None:
         held, streams, order = self._held, self._streams, self._order
         from_reader = streams[READER]
         for time, direction, data, mark in chunks:
@@ -140,7 +163,6 @@ class Streams:
             )
             if sum(frame.order > oldest.origins[0][1] for frame in held) > MOST_HELD:
                 held += oldest.flush()
-        return self._release()
 
     def _ends_read(self, frames: list[Frame]) -> bool:
         """Whether the reader's unfinished frame will never be completed after these.
@@ -180,10 +202,15 @@ class Streams:
         while unfinished and ready and frames[ready - 1].order > min(unfinished):
             ready -= 1
         frames, self._held = frames[:ready], frames[ready:]
-        for frame in frames if self._framing.controls else ():
-            if frame.framed and not frame.damage:
+        for frame in frames if (longest := self._longest_control) else ():
+            if len(frame.raw) <= longest and frame.framed and not frame.damage:
                 frame.control = self._control_of(frame.raw)
         return frames
+
+
+def _longest_control(framing: Framing) -> int:
+    padding = len(framing.preamble + framing.postamble)
+    return max((len(each.pattern) + padding for each in framing.controls), default=0)
 
 
 def _bare_directions(framing: Framing) -> tuple[Direction, ...]:
