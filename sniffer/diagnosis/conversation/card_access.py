@@ -1,4 +1,4 @@
-"""Why a command to a card failed. Each rule looks at the failure and at the visit that led up to it.
+"""Why a command to a card failed. Each rule looks at the failure and at what led up to it.
 
 The rules are tried in order, and the first that fits is taken: a key cannot be judged on a card that was
 misnamed, is of another kind, or was not selected.
@@ -12,9 +12,9 @@ from dissectors.core.text import plain_hex
 from dissectors.engine.message import Message
 from dissectors.standards.chips import Family
 from sniffer.diagnosis.cause import LIKELY, PROVEN, UNEXPLAINED, Cause
+from sniffer.diagnosis.conversation.card_context import CardContext, Selection
 from sniffer.diagnosis.conversation.history import Exchange, text_with
 from sniffer.diagnosis.conversation.suspicions import Subject, Suspicion
-from sniffer.diagnosis.conversation.visit import Selection, Visit
 from sniffer.diagnosis.reader_state import sector_named_by
 
 TOUCH_CARD: Final = frozenset(
@@ -37,29 +37,29 @@ def is_card_access(exchange: Exchange) -> bool:
     return exchange.has(*TOUCH_CARD) or bool(request.uids) or request.first_with(Role.APDU) is not None
 
 
-def subject_of(access: Exchange, visit: Visit) -> Subject:
+def subject_of(access: Exchange, context: CardContext) -> Subject:
     """The same for two accesses if the success of one shows that the other's tag and key were right."""
-    uid = access.request.first_with(Role.UID) or access.reply.first_with(Role.UID) or visit.uid
+    uid = access.request.first_with(Role.UID) or access.reply.first_with(Role.UID) or context.uid
     if access.has(Trait.AUTHENTICATES):
         sector = sector_named_by(access.request)
         # A host that tries a key on an open sector needs that very key. Otherwise either will do.
-        key_matters = access.succeeded or sector in visit.opened
+        key_matters = access.succeeded or sector in context.opened
         return Subject(uid, sector, access.request.first_with(Role.KEY_TYPE) if key_matters else None)
     return Subject(uid, Trait.UNLOCKS if access.has(Trait.UNLOCKS) else access.name)
 
 
-def suspect(failure: Exchange, visit: Visit, *, request_is_faulty: bool) -> Suspicion | None:
+def suspect(failure: Exchange, context: CardContext, *, request_is_faulty: bool) -> Suspicion | None:
     """`request_is_faulty` says that a finding names a fault in it, which leaves nothing unexplained."""
     rules = _RULES if request_is_faulty else (*_RULES, _access_fails)
-    return next(filter(None, (rule(failure, visit) for rule in rules)), None)
+    return next(filter(None, (rule(failure, context) for rule in rules)), None)
 
 
-def _on_silence(cause: Cause, failure: Exchange, visit: Visit) -> Suspicion:
-    return Suspicion(cause, subject_of(failure, visit), visit.found_in, visit.absent_in)
+def _on_silence(cause: Cause, failure: Exchange, context: CardContext) -> Suspicion:
+    return Suspicion(cause, subject_of(failure, context), context.found_in, context.absent_in)
 
 
-def _reversed_uid(failure: Exchange, visit: Visit) -> Suspicion | None:
-    for uid, find in visit.tags.items():
+def _reversed_uid(failure: Exchange, context: CardContext) -> Suspicion | None:
+    for uid, find in context.tags.items():
         if len(set(uid)) >= _TELLING_BYTES and _names_backwards(failure.request, uid, find.reply):
             return Suspicion(
                 Cause(
@@ -89,9 +89,9 @@ def _names_backwards(request: Message, uid: bytes, report: Message) -> bool:
     return Trait.AUTHENTICATES in request.traits and part[::-1] in request.body and part not in request.body
 
 
-def _wrong_uid(failure: Exchange, visit: Visit) -> Suspicion | None:
+def _wrong_uid(failure: Exchange, context: CardContext) -> Suspicion | None:
     named = failure.request.first_with(Role.UID)
-    if not named or not visit.tags or named in (visit.uid, *visit.tags):
+    if not named or not context.tags or named in (context.uid, *context.tags):
         return None
     # Some readers report the silence that follows as a failed selection or authentication.
     if not (failure.found_no_tag or failure.has(Trait.SELECTS, Trait.KEY_REFUSED)):
@@ -100,19 +100,19 @@ def _wrong_uid(failure: Exchange, visit: Visit) -> Suspicion | None:
         code="wrong-uid",
         certainty=LIKELY,
         headline=f"The host addresses {plain_hex(named)},"
-        f" but the tag in the field is {plain_hex(visit.uid or b'')}.",
+        f" but the tag in the field is {plain_hex(context.uid or b'')}.",
         evidence=(f"No inventory before frame {failure.request_number} reports {plain_hex(named)}.",),
         advice="Take the UID from the latest inventory, and check where the host cuts it out of that reply.",
         frames=(failure.request_number,),
     )
-    return _on_silence(cause, failure, visit)
+    return _on_silence(cause, failure, context)
 
 
-def _wrong_uid_end(failure: Exchange, visit: Visit) -> Suspicion | None:
-    given, uid = failure.request.first_with(Role.UID_END), visit.uid
+def _wrong_uid_end(failure: Exchange, context: CardContext) -> Suspicion | None:
+    given, uid = failure.request.first_with(Role.UID_END), context.uid
     if not (given and uid) or len(given) != _AUTHENTICATED_BYTES:
         return None
-    if any(each.endswith(given) for each in (uid, *visit.tags)):
+    if any(each.endswith(given) for each in (uid, *context.tags)):
         return None
     what = "the first four bytes of the card's UID" if uid.startswith(given) else "another card's UID"
     cause = Cause(
@@ -125,10 +125,10 @@ def _wrong_uid_end(failure: Exchange, visit: Visit) -> Suspicion | None:
         advice="Pass the last four bytes of the UID that the reader has just reported.",
         frames=(failure.request_number,),
     )
-    return Suspicion(cause, subject_of(failure, visit))
+    return Suspicion(cause, subject_of(failure, context))
 
 
-def _wrong_card(failure: Exchange, visit: Visit) -> Suspicion | None:
+def _wrong_card(failure: Exchange, context: CardContext) -> Suspicion | None:
     card = failure.frame.card
     if card is None or card.is_classic is not False:
         return None
@@ -150,36 +150,36 @@ def _wrong_card(failure: Exchange, visit: Visit) -> Suspicion | None:
     )
 
 
-def _not_selected(failure: Exchange, visit: Visit) -> Suspicion | None:
+def _not_selected(failure: Exchange, context: CardContext) -> Suspicion | None:
     says_so = failure.has(Trait.NEEDS_SELECTION)
     for_classic = failure.has(Trait.AUTHENTICATES, Trait.NEEDS_AUTHENTICATION) and not failure.has(
         Trait.ANY_TAG
     )
-    if not (says_so or for_classic) or failure.has(Trait.SELECTS) or visit.found_in is None:
+    if not (says_so or for_classic) or failure.has(Trait.SELECTS) or context.found_in is None:
         return None
     # A reader that may have selected the card by itself would not then report that there is none.
-    suspected = visit.selection is Selection.UNKNOWN and says_so and failure.found_no_tag
-    if visit.selection is not Selection.NONE and not suspected:
+    suspected = context.selection is Selection.UNKNOWN and says_so and failure.found_no_tag
+    if context.selection is not Selection.NONE and not suspected:
         return None
     cause = Cause(
         code="not-selected",
         certainty=LIKELY,
         headline=f"The host sends {failure.name} to the selected tag, but has not selected one.",
         evidence=(
-            f"The tag is found in frame {visit.found_in}. {visit.why_unselected}".rstrip(),
+            f"The tag is found in frame {context.found_in}. {context.why_unselected}".rstrip(),
             f"No selection follows before frame {failure.request_number}.",
         ),
         advice="Select the tag by its UID first, and again after each inventory, halt or reset.",
         frames=(failure.request_number,),
     )
-    return _on_silence(cause, failure, visit) if suspected else Suspicion(cause)
+    return _on_silence(cause, failure, context) if suspected else Suspicion(cause)
 
 
-def _wrong_key(failure: Exchange, visit: Visit) -> Suspicion | None:
+def _wrong_key(failure: Exchange, context: CardContext) -> Suspicion | None:
     refused = failure.has(Trait.KEY_REFUSED)
     sector = sector_named_by(failure.request) if failure.has(Trait.AUTHENTICATES) else None
     # A MIFARE Classic does not answer a wrong key, and many readers report just that.
-    if sector is None or not (refused or (failure.found_no_tag and visit.found_in)):
+    if sector is None or not (refused or (failure.found_no_tag and context.found_in)):
         return None
     key = text_with(failure.request, Role.KEY_TYPE) or "the key"
     verb = "refuses" if refused else "falls silent on"
@@ -192,14 +192,14 @@ def _wrong_key(failure: Exchange, visit: Visit) -> Suspicion | None:
         " before the next try: after a wrong key it ignores every command.",
         frames=(failure.request_number,),
     )
-    return Suspicion(cause, subject_of(failure, visit)) if refused else _on_silence(cause, failure, visit)
+    return Suspicion(cause, subject_of(failure, context)) if refused else _on_silence(cause, failure, context)
 
 
-def _wrong_password(failure: Exchange, visit: Visit) -> Suspicion | None:
+def _wrong_password(failure: Exchange, context: CardContext) -> Suspicion | None:
     if not failure.has(Trait.UNLOCKS) or failure.has(Trait.NOT_UNDERSTOOD):
         return None
     refused = failure.has(Trait.KEY_REFUSED, Trait.REFUSED)
-    if not (refused or (failure.found_no_tag and visit.found_in)):
+    if not (refused or (failure.found_no_tag and context.found_in)):
         return None
     masking = " XOR it with the tag's latest random number." if failure.has(Trait.MASKS_SECRET) else ""
     cause = Cause(
@@ -211,14 +211,14 @@ def _wrong_password(failure: Exchange, visit: Visit) -> Suspicion | None:
         " Do not guess: some cards lock for good after a few wrong tries.",
         frames=(failure.request_number,),
     )
-    return Suspicion(cause, subject_of(failure, visit)) if refused else _on_silence(cause, failure, visit)
+    return Suspicion(cause, subject_of(failure, context)) if refused else _on_silence(cause, failure, context)
 
 
-def _access_fails(failure: Exchange, visit: Visit) -> Suspicion | None:
+def _access_fails(failure: Exchange, context: CardContext) -> Suspicion | None:
     """Any other status has a finding with advice of its own, but "no tag" passes for harmless."""
-    if not failure.found_no_tag or visit.found_in is None:
+    if not failure.found_no_tag or context.found_in is None:
         return None
-    tag = f"Tag {plain_hex(visit.uid)}" if visit.uid else "A tag"
+    tag = f"Tag {plain_hex(context.uid)}" if context.uid else "A tag"
     cause = Cause(
         code="access-fails",
         certainty=UNEXPLAINED,
@@ -229,10 +229,10 @@ def _access_fails(failure: Exchange, visit: Visit) -> Suspicion | None:
         " Hold it closer: an inventory takes less power than most commands.",
         frames=(failure.request_number,),
     )
-    return _on_silence(cause, failure, visit)
+    return _on_silence(cause, failure, context)
 
 
-_RULES: Final[tuple[Callable[[Exchange, Visit], Suspicion | None], ...]] = (
+_RULES: Final[tuple[Callable[[Exchange, CardContext], Suspicion | None], ...]] = (
     _reversed_uid,
     _wrong_uid,
     _wrong_card,

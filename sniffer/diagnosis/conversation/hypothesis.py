@@ -6,11 +6,11 @@ from dissectors.core.findings import NOTE
 from dissectors.core.roles import Trait
 from sniffer.diagnosis.cause import Cause
 from sniffer.diagnosis.conversation import card_access
+from sniffer.diagnosis.conversation.card_context import CardContext, context_of
 from sniffer.diagnosis.conversation.history import Exchange, History, exchange_of, hides_a_step
 from sniffer.diagnosis.conversation.setup import SET_UP, Setup, login_to
 from sniffer.diagnosis.conversation.silence import Silence
 from sniffer.diagnosis.conversation.suspicions import Suspicion, Suspicions
-from sniffer.diagnosis.conversation.visit import Visit, visit_of
 from sniffer.session.fastpath.repeats import runs_of
 from sniffer.session.frame import Frame
 
@@ -56,21 +56,21 @@ class ConversationFaults:
             elif exchange.has(Trait.LOGS_IN):
                 self._suspicions.disprove(login_to(exchange), exchange.number)
             elif self._suspicions.disprovable and card_access.is_card_access(exchange):
-                subject = card_access.subject_of(exchange, self._visit_of(exchange))
+                subject = card_access.subject_of(exchange, self._context_of(exchange))
                 self._suspicions.disprove(subject, exchange.number)
             self._setup.follow(exchange)
 
     def _follow_failure(self, failure: Exchange) -> None:
         suspicion = self._setup.suspect(failure)
         if suspicion is None and card_access.is_card_access(failure):
-            visit = self._visit_of(failure)
+            context = self._context_of(failure)
             last_number, last_suspicion = self._last_failure
-            if last_number > visit.last_success and visit.found_in:
+            if last_number > context.last_success and context.found_in:
                 # Nothing has worked since that one, so this failure most likely follows from it.
                 suspicion = last_suspicion
             else:
                 suspicion = card_access.suspect(
-                    failure, visit, request_is_faulty=self._has_faulty_request(failure)
+                    failure, context, request_is_faulty=self._has_faulty_request(failure)
                 )
             self._last_failure = failure.number, suspicion
         self._note(suspicion, failure.number)
@@ -84,8 +84,8 @@ class ConversationFaults:
         if suspicion:
             self._suspicions.add(suspicion, number)
 
-    def _visit_of(self, exchange: Exchange) -> Visit:
-        return visit_of(self._history.leading_to(exchange), self._setup.self_selection)
+    def _context_of(self, exchange: Exchange) -> CardContext:
+        return context_of(self._history.leading_to(exchange), self._setup.self_selection)
 
 
 def _troubled_or_with(frames: Iterable[Frame], traits: frozenset[Trait]) -> list[Frame]:

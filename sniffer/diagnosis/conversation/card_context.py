@@ -23,7 +23,7 @@ class Selection(Enum):
 
 
 @state()
-class Visit:
+class CardContext:
     # The UIDs that the reader has reported, the latest first, each with the exchange that did.
     tags: dict[bytes, Exchange] = field(default_factory=dict)
     # That of the tag which was last found or selected.
@@ -41,22 +41,22 @@ class Visit:
     why_unselected: str = ""
 
 
-def visit_of(earlier: Iterable[Exchange], self_selection: Setting | None) -> Visit:
+def context_of(earlier: Iterable[Exchange], self_selection: Setting | None) -> CardContext:
     """`earlier` has the latest exchange first. `self_selection` is the reader's setting, if it was seen."""
     exchanges = list(islice(earlier, _SEARCHED_EXCHANGES))
-    visit = Visit(last_success=next((each.number for each in exchanges if each.succeeded), 0))
+    context = CardContext(last_success=next((each.number for each in exchanges if each.succeeded), 0))
     finds = [each for each in exchanges if each.has(Trait.INVENTORY, Trait.SELECTS)]
     if finds and finds[0].succeeded:
-        visit.found_in = finds[0].number
-    since = (each for each in exchanges if each.succeeded and each.number > (visit.found_in or 0))
-    visit.opened = {sector_named_by(each.request) for each in since if each.has(Trait.AUTHENTICATES)}
-    visit.absent_in = next((each.number for each in finds if each.found_no_tag), 0)
+        context.found_in = finds[0].number
+    since = (each for each in exchanges if each.succeeded and each.number > (context.found_in or 0))
+    context.opened = {sector_named_by(each.request) for each in since if each.has(Trait.AUTHENTICATES)}
+    context.absent_in = next((each.number for each in finds if each.found_no_tag), 0)
     for find in (each for each in finds if each.succeeded):
-        visit.uid = visit.uid or find.reply.first_with(Role.UID) or find.request.first_with(Role.UID)
+        context.uid = context.uid or find.reply.first_with(Role.UID) or find.request.first_with(Role.UID)
         for uid in find.reply.all_with(Role.UID):
-            visit.tags.setdefault(uid, find)
-    visit.selection, visit.why_unselected = _selection_after(exchanges, self_selection)
-    return visit
+            context.tags.setdefault(uid, find)
+    context.selection, context.why_unselected = _selection_after(exchanges, self_selection)
+    return context
 
 
 def _selection_after(exchanges: list[Exchange], self_selection: Setting | None) -> tuple[Selection, str]:
