@@ -5,7 +5,7 @@ Nothing here raises on any input. Every byte that is handed in ends up in a fiel
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import field
 from typing import Final
 
@@ -38,6 +38,9 @@ EXTRA: Final = Bytes("extra", label="Extra bytes", role=Role.OPAQUE)
 INCOMPLETE: Final = Bytes("incomplete", label="Incomplete field", role=Role.OPAQUE)
 UNDECODED: Final = Bytes("undecoded", label="Undecoded bytes", role=Role.OPAQUE)
 
+# It is shown each expression that the tree depends on, just before that is evaluated.
+Watcher = Callable[["Cursor", ex.Operand], None]
+
 
 @state()
 class Decoding:
@@ -50,17 +53,16 @@ class Decoding:
     facts: list[Fact] = field(default_factory=list)
     traits: set[Trait] = field(default_factory=set)
     findings: list[Finding] = field(default_factory=list)
-    # The offset and length of the bytes that were looked at ahead of their field.
-    peeked: list[tuple[int, int]] = field(default_factory=list)
     # False if the layout had no case for some value, and so stopped there.
     complete: bool = True
+    watcher: Watcher | None = None
 
     def __post_init__(self) -> None:
         self.decode_number = number_decoder()
 
     def read(self, layout: Layout, data: bytes, offset: int) -> None:
         """Decode `data`, which stands at `offset` in the frame and which `layout` should fill."""
-        _Reader(self, data, offset).fill(layout, self.fields)
+        Cursor(self, data, offset).fill(layout, self.fields)
 
     def report(self, finding: Finding) -> None:
         if finding not in self.findings:
@@ -72,8 +74,8 @@ class _Short(Exception):
         self.spec, self.size = spec, size
 
 
-class _Reader(Evaluator):
-    """A cursor over one container: a payload, a sized group, or the value of a field."""
+class Cursor(Evaluator):
+    """Moves over one container: a payload, a sized group, or the value of a field."""
 
     def __init__(self, result: Decoding, data: bytes, origin: int, mirrored: bool = False) -> None:
         super().__init__(result.values, result.request_values)
@@ -111,6 +113,11 @@ class _Reader(Evaluator):
     def remaining(self) -> int:
         return len(self.data) - self.position
 
+    def decide(self, operand: ex.Operand) -> int:
+        if self.result.watcher:
+            self.result.watcher(self, operand)
+        return self.evaluate(operand)
+
     def run(self, layout: Layout, into: list[Field], turn: int | None = None) -> None:
         # A `match` statement would take several times as long to choose.
         for node in layout:
@@ -120,9 +127,9 @@ class _Reader(Evaluator):
             elif isinstance(node, Bytes):
                 self.read_bytes(node, into)
             elif isinstance(node, When):
-                self.run(node.items if self.evaluate(node.condition) else node.otherwise, into, turn)
+                self.run(node.items if self.decide(node.condition) else node.otherwise, into, turn)
             elif isinstance(node, Switch):
-                case = node.cases.get(self.evaluate(node.key), node.default)
+                case = node.cases.get(self.decide(node.key), node.default)
                 if case is None:
                     raise Unknown
                 self.run(case, into, turn)
@@ -133,7 +140,7 @@ class _Reader(Evaluator):
             elif isinstance(node, Computed):
                 self.compute(node, into)
             elif isinstance(node, Text):
-                text = self.take(node, self.evaluate(node.size))
+                text = self.take(node, self.decide(node.size))
                 self.add(node, text.rstrip(b"\0").decode("utf-8", "backslashreplace"), into)
                 self.result.values[node.name] = len(text)
             elif isinstance(node, Mark):
@@ -152,11 +159,11 @@ class _Reader(Evaluator):
         self.last_span = self.span(start, size) if self.mirrored else (self.origin + start, size)
         return self.data[start : self.position]
 
-    def inside(self, data: bytes, reverse: bool = False) -> _Reader:
-        """A reader of the bytes that were just taken."""
-        reader = _Reader(self.result, data, self.last_span[0], self.mirrored != reverse)
-        reader.index = self.index
-        return reader
+    def inside(self, data: bytes, reverse: bool = False) -> Cursor:
+        """A cursor over the bytes that were just taken."""
+        cursor = Cursor(self.result, data, self.last_span[0], self.mirrored != reverse)
+        cursor.index = self.index
+        return cursor
 
     def add(self, spec: Named, value: Value, into: list[Field]) -> Field:
         name = qualified(self.result.protocol, spec.name)
@@ -176,7 +183,7 @@ class _Reader(Evaluator):
             result.report(finding)
 
     def read_bytes(self, spec: Bytes, into: list[Field]) -> None:
-        value = self.take(spec, self.evaluate(spec.size))
+        value = self.take(spec, self.decide(spec.size))
         self.result.values[spec.name] = len(value)
         if not value:
             return
@@ -191,13 +198,13 @@ class _Reader(Evaluator):
 
     def compute(self, spec: Computed, into: list[Field]) -> None:
         try:
-            value = self.evaluate(spec.value)
+            value = self.decide(spec.value)
         except Unknown:
             return
         self.add_number(spec, int(value), into)
 
     def read_group(self, spec: Group, into: list[Field], turn: int | None) -> None:
-        size = None if spec.size is None else self.evaluate(spec.size)
+        size = None if spec.size is None else self.decide(spec.size)
         start, first_fact = self.position, len(self.result.facts)
         label = spec.title if turn is None else f"{spec.title} {turn + 1}"
         group = Field(spec, qualified(self.result.protocol, spec.name), label, 0, 0, None, "")
@@ -215,7 +222,7 @@ class _Reader(Evaluator):
                 into.append(group)
 
     def repeat(self, spec: Repeat, into: list[Field]) -> None:
-        count = None if spec.count is None else self.evaluate(spec.count)
+        count = None if spec.count is None else self.decide(spec.count)
         outer, turn = self.index, 0
         while self.remaining if count is None else turn < count:
             start, self.index = self.position, turn
@@ -228,7 +235,6 @@ class _Reader(Evaluator):
     def peek(self, ahead: ex.Peek) -> int:
         start = self.position + ahead.offset
         data = self.data[start : start + ahead.size]
-        self.result.peeked.append(self.span(start, len(data)))
         return (
             int.from_bytes(data, "little" if ahead.little_endian else "big")
             if len(data) == ahead.size

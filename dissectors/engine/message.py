@@ -15,7 +15,7 @@ from dissectors.core.protocol import MOST_REPLY_CODES, Command, Outcome, Protoco
 from dissectors.core.roles import Role, Trait
 from dissectors.core.tracker import Part
 from dissectors.engine import shapes, verdicts
-from dissectors.engine.decoder import Decoding
+from dissectors.engine.decoder import Decoding, Watcher
 from dissectors.engine.draft import Draft
 from dissectors.engine.fastpath import bodies, lookup
 from dissectors.engine.fastpath.parts import read_leading
@@ -38,6 +38,7 @@ __all__ = [
 ]
 
 _NO_VALUES: Final[Mapping[str, int]] = {}
+_UID, _OK = Role.UID, Outcome.OK
 
 
 class Message(Draft):
@@ -72,12 +73,15 @@ class Message(Draft):
 
     @property
     def succeeded(self) -> bool:
-        return self.damage is None and self.status is not None and self.status.outcome is Outcome.OK
+        return self.damage is None and self.status is not None and self.status.outcome is _OK
 
     @property
     def uids(self) -> list[str]:
-        uids = self.all_with(Role.UID)
-        return uids and list(dict.fromkeys([uid.hex().upper() for uid in uids]))
+        uids: dict[str, None] = {}
+        for spec, value in self.facts:
+            if spec.role is _UID and isinstance(value, bytes):
+                uids[value.hex().upper()] = None
+        return list(uids)
 
     @property
     def unwrapped(self) -> Unwrapped:
@@ -110,8 +114,9 @@ class Message(Draft):
         """Build the field tree. This is the slow part of decoding, so it is done only on demand."""
         return self.tree().fields
 
-    def tree(self) -> Decoding:
-        return decode_tree(self, self.request.values if self.request else _NO_VALUES, framed=self.framed)
+    def tree(self, watcher: Watcher | None = None) -> Decoding:
+        asked = self.request.values if self.request else _NO_VALUES
+        return decode_tree(self, asked, framed=self.framed, watcher=watcher)
 
     def find(self, name: str) -> Sequence[Value | None]:
         """The value of each field of this full name, in wire order."""

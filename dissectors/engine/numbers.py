@@ -16,11 +16,11 @@ class DecodedNumber(NamedTuple):
 
 
 def decode_number(protocol: str, spec: Int | Computed, span: tuple[int, int], value: int) -> DecodedNumber:
-    result = DecodedNumber(_field(protocol, spec, span, value), {}, [], [])
+    result = DecodedNumber(number_field(protocol, spec, span, value), {}, [], [])
     numbers: list[tuple[Number, int]] = [(spec, value)]
     for part in spec.parts if isinstance(spec, Int) else ():
         numbers.append((part, (value & part.mask) >> part.shift))
-        result.field.children.append(_field(protocol, part, span, numbers[-1][1]))
+        result.field.children.append(number_field(protocol, part, span, numbers[-1][1]))
     for each, number in numbers:
         result.values[each.name] = number
         if is_fact(each):
@@ -34,7 +34,7 @@ def decode_number(protocol: str, spec: Int | Computed, span: tuple[int, int], va
     return result
 
 
-def _field(protocol: str, spec: Number, span: tuple[int, int], number: int) -> Field:
+def number_field(protocol: str, spec: Number, span: tuple[int, int], number: int) -> Field:
     value = bool(number) if isinstance(spec, Flag) else number
     mask = spec.mask if isinstance(spec, Bits) else None
     name, generated = qualified(protocol, spec.name), isinstance(spec, Computed)

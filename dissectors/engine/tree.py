@@ -11,7 +11,7 @@ from dissectors.core.framing import Check, Marker, Unwrapped
 from dissectors.core.layout import Layout, qualified
 from dissectors.core.text import spaced_hex
 from dissectors.core.tracker import Part
-from dissectors.engine.decoder import Decoding
+from dissectors.engine.decoder import Decoding, Watcher
 from dissectors.engine.draft import Draft
 from dissectors.engine.fields import CHECKSUM, Field
 
@@ -20,9 +20,11 @@ def unwrapped(message: Draft) -> Unwrapped:
     return message.protocol.framing.form_of(message.raw).unwrap(message.raw, message.damage == "truncated")
 
 
-def decode_tree(message: Draft, request_values: Mapping[str, int], *, framed: bool) -> Decoding:
+def decode_tree(
+    message: Draft, request_values: Mapping[str, int], *, framed: bool, watcher: Watcher | None = None
+) -> Decoding:
     protocol = message.protocol
-    result = Decoding(protocol.name, request_values)
+    result = Decoding(protocol.name, request_values, watcher=watcher)
     if framed:
         form = protocol.framing.form_of(message.raw)
         body, places, head, tail, check = form.unwrap(message.raw, message.damage == "truncated")

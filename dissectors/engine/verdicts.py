@@ -37,7 +37,7 @@ def status_of(shape: Shape, facts: Sequence[Fact]) -> Status | None:
     """The first status that is no success: the header's, or that of a field in the command's own layout."""
     status = shape.status
     for spec, value in facts if shape.status_fields else ():
-        if status and status.outcome is Outcome.OK and spec in shape.status_fields:
+        if spec in shape.status_fields and status and status.outcome is Outcome.OK:
             assert isinstance(value, int)
             status = shape.status_fields[spec].get(value) or _unknown_status(value & 0xFFFF)
     return status

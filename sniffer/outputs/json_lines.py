@@ -15,6 +15,9 @@ from sniffer.session.frame import Frame
 
 # A poll and its reply, with each of 256 sequence numbers, and room for what comes between.
 MOST_TREES: Final = 1024
+# Every command of a protocol, with a few statuses each.
+MOST_LABELS: Final = 1024
+_BETWEEN_STRINGS: Final = '","'
 
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -32,15 +35,24 @@ def _record(frame: Frame) -> str:
     findings = _encode([each._asdict() for each in frame.findings]) if frame.findings else "[]"
     fields = message and (_tree(message) if fastpath.enabled() else fields_json(message.fields()))
     inferred = ',"direction_inferred":true' if frame.inferred else ""
+    uids = f'"{_BETWEEN_STRINGS.join(found)}"' if (found := frame.uids) else ""
+    before_raw, after_raw = _labels(
+        frame.direction, frame.protocol, frame.kind, frame.checksum, frame.command, frame.status
+    )
     return (
         f'{{"number":{frame.number},"time":{"null" if time is None else time},'
-        f'"direction":"{frame.direction}","protocol":{string_or_null(frame.protocol)},'
-        f'"kind":"{frame.kind}",'
-        f'"raw":"{frame.raw.hex().upper()}","checksum":{string_or_null(frame.checksum)},'
-        f'"command":{string_or_null(frame.command)},"status":{string_or_null(frame.status)},'
+        f'{before_raw},"raw":"{frame.raw.hex().upper()}",{after_raw},'
         f'"request":{"null" if frame.request is None else frame.request},"summary":{quoted(frame.summary)},'
-        f'"uids":[{",".join(map(quoted, frame.uids))}],"findings":{findings},'
-        f'"fields":[{fields or ""}]{inferred}}}\n'
+        f'"uids":[{uids}],"findings":{findings},"fields":[{fields or ""}]{inferred}}}\n'
+    )
+
+
+@lru_cache(MOST_LABELS)
+def _labels(*labels: str | None) -> tuple[str, str]:
+    direction, protocol, kind, checksum, command, status = map(string_or_null, labels)
+    return (
+        f'"direction":{direction},"protocol":{protocol},"kind":{kind}',
+        f'"checksum":{checksum},"command":{command},"status":{status}',
     )
 
 

@@ -62,10 +62,9 @@ class Rows:
         cells: list[object] = []
         for frame, time in zip(frames, times, strict=True):
             arrow = (_INFERRED_ARROWS if frame.inferred else _STATED_ARROWS)[frame.direction]
-            delay = (
-                _NO_LATENCY if (latency := frame.latency) is None else _milliseconds(int(latency * 1e4 + 0.5))
-            )
-            if (message := frame.message) and has_tables and not frame.findings:
+            message, latency = frame.message, frame.latency
+            delay = _NO_LATENCY if latency is None else _milliseconds(int(latency * 1e4 + 0.5))
+            if message and has_tables and not frame.findings:
                 cells += frame.number, time, arrow, delay, " ", message.summary
             else:
                 cells += frame.number, time, arrow, delay, *self._annotated(frame)

@@ -23,9 +23,10 @@ def changed(message, chance):
 
 @pytest.mark.parametrize("name", registry.BUILT_IN)
 def test_stencils_give_what_the_trees_do(name, monkeypatch):
-    monkeypatch.setattr(json_stencils, "MISSES_PER_CUT", 1)
+    monkeypatch.setattr(json_stencils, "MISSES_BEFORE_FIRST_CUT", 2)
+    monkeypatch.setattr(json_stencils, "MOST_MISSES_BEFORE_CUT", 2)
     chance, tree, built = random.Random(name), Message.tree, []
-    monkeypatch.setattr(Message, "tree", lambda message: built.append(message) or tree(message))
+    monkeypatch.setattr(Message, "tree", lambda message, *more: built.append(message) or tree(message, *more))
     messages = {each.raw: each for pair in traffic.healthy_exchanges(name) for each in pair}
     from_stencils = 0
     for message in messages.values():

@@ -28,6 +28,7 @@ _NO_VALUES: Final[Mapping[str, int]] = {}
 # Looking a member up on its enumeration is slow enough to matter here.
 _INVENTORY, _UID, _BLOCK, _OK = Trait.INVENTORY, Role.UID, Role.BLOCK, Outcome.OK
 _new: Final = object.__new__
+_with_marks: Final = lru_cache(MOST_HEADERS)(frozenset[Trait].union)
 _block_phrase: Final = lru_cache(MOST_BLOCKS)(lambda fact: verdicts.block_phrase([fact]))
 
 
@@ -60,7 +61,7 @@ class _Reader:
             return None
         shape, subject = self.shape, self.subject
         facts, detail, marks, reports, kept = digest
-        traits = self.traits.union(marks) if marks else self.traits
+        traits = _with_marks(self.traits, marks) if marks else self.traits
         status = verdicts.status_of(shape, facts) if shape.status_fields else shape.status
         summary = block = ""
         # The summary that `verdicts` gives to a request or a success with nothing to report.
