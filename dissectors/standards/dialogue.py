@@ -8,7 +8,7 @@
 from typing import Final
 
 from dissectors.core.layout import Layout
-from dissectors.core.roles import Trait
+from dissectors.core.roles import Role
 from dissectors.core.tracker import Message
 from dissectors.standards import block_chains, desfire, desfire_commands, iso14443, mifare_commands
 from dissectors.standards.iso14443 import cascade
@@ -43,8 +43,8 @@ class CardDialogue:
         self._chains = block_chains.BlockChains()
 
     def observe(self, message: Message) -> Message:
-        # Blocks of memory come in one piece.
-        if not message.fits or (message.kind != "request" and Trait.READS in message.traits):
+        # A reply with blocks of memory is complete, and asks for nothing more.
+        if not message.fits or (message.request and message.first_with(Role.BLOCK_DATA)):
             return message
         message = self._chains.observe(message)
         if message.kind == "request":

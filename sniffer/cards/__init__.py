@@ -13,7 +13,7 @@ Three words recur. A *run* is the blocks that one read or write carries. A *visi
 together with its tag and its run. A tag's *sketch* is all data that went to it or came from it, also in
 commands that failed, and serves only to find secrets.
 
-`stage` runs the model for the analyzer, and gives each frame the fields that its card calls for: `rereading`
-turns blocks into pages and hides secrets, and `meaning` adds what `contents` makes of the data, such as NDEF.
-Facts about single chips are in `dissectors.standards.chips`. `fastpath` has shortcuts for plain reads.
+`stage` runs the model for the analyzer, and `fitting` gives each frame the fields that its card calls for:
+`rereading` turns blocks into pages and hides secrets, and `meaning` adds what `contents` makes of the data,
+such as NDEF. Facts about single chips are in `dissectors.standards.chips`. `fastpath` has the shortcuts.
 """

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dissectors.core.roles import Role
 from dissectors.engine.message import Message, decode_reply, decode_request
 
 
@@ -50,6 +51,9 @@ def _bodies(message: Message) -> Sequence[tuple[bytes, int | None]]:
 def _placed(inner: Message, outer: Message, end: int | None) -> Placed:
     if end is None:
         return Placed(inner, None)
+    # Working the shift out is slow, and only blocks get fields that need it.
+    if inner.first_with(Role.BLOCK_DATA) is None:
+        return Placed(inner)
     size = len(inner.body)
     return Placed(
         inner, outer.unwrapped.frame_span(end - 1, end)[0] - inner.unwrapped.frame_span(size - 1, size)[0]

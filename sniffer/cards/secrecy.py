@@ -55,12 +55,9 @@ def keys_of_trailers(data: bytes) -> Iterator[int]:
 def may_be_of_trailer(first: int, block_size: int, data: bytes) -> bool:
     """A quick test of a read. In memory of which no read passes it, `note_run` finds no trailer."""
     size = classic.BLOCK_SIZE
-    if block_size < size:
-        if _USUAL_ACCESS_BITS.search(data) or (first and data.startswith(_ENDS_OF_ACCESS_BITS)):
-            return True
-        # These may be a Classic's block all the same.
-        return is_shaped_like_trailer(data)
-    return any(is_shaped_like_trailer(data[at : at + size]) for at in range(0, len(data), size))
+    if block_size == size:
+        return any(is_shaped_like_trailer(data[at : at + size]) for at in range(0, len(data), size))
+    return bool(_USUAL_ACCESS_BITS.search(data) or (first and data.startswith(_ENDS_OF_ACCESS_BITS)))
 
 
 def note_unplaced(sketch: Sketch, data: bytes) -> None:

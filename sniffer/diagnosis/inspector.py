@@ -119,7 +119,7 @@ class Inspector:
         changes = command.sets_mode or not _CHANGES_STATE.isdisjoint(request.traits)
         state = self._state_of(request, changes=bool(changes))
         is_classic = frame.card.is_classic if frame.card else None
-        fault = state.wrong_mode(request) or across_sectors(request)
+        fault = state.wrong_mode(request) or (across_sectors(request) if _moves_values(command) else None)
         shows_at_once = fault or state.surely_classic or is_classic
         fault = fault or (None if is_classic is False else state.not_authenticated(request))
         if fault and shows_at_once:

@@ -4,6 +4,7 @@ None means unknown, which is never a fault. A request makes unknown what it may 
 makes that known again, so a lost reply leads to no false finding.
 """
 
+from functools import lru_cache
 from typing import Final
 
 from dissectors.core.findings import WARNING, Finding
@@ -99,11 +100,16 @@ class ReaderState:
         if Trait.SELECTS in traits:
             sak = reply.first_with(Role.SAK)
             uid = reply.first_with(Role.UID) or request.first_with(Role.UID) or b""
-            self.surely_classic = bool(is_classic(Evidence(sak=sak)))
+            self.surely_classic = _is_sak_of_classic(sak)
             likely = self.surely_classic or (sak is None and len(uid) == _SINGLE_UID_SIZE)
             self.open_sector = NO_SECTOR if likely else None
         elif self.open_sector is not None and not CLOSES_SECTOR.isdisjoint(traits):
             self.open_sector = NO_SECTOR
+
+
+@lru_cache(256)
+def _is_sak_of_classic(sak: int | None) -> bool:
+    return bool(is_classic(Evidence(sak=sak)))
 
 
 def across_sectors(request: Message) -> Finding | None:

@@ -4,7 +4,7 @@ Most traffic finds tags and reads their user memory. Each shortcut gives what th
 frame to it. They come in two tiers:
 
 - `exchanges` serves decoding, which needs a tag's memory only once a frame depends on it. It tries each kind
-  of exchange once on a blank model (`rehearsal`), and keeps a tag's reads unbooked until then (`backlog`).
+  of exchange (`kinds`) once on a blank model (`rehearsal`), and keeps a tag's reads unbooked (`backlog`).
 - For all else, `commands` and `memory` leave out the steps that cannot apply, and `fitting` tells which
   frames need no other fields.
 """

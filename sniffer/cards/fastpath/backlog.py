@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, Final
+from typing import Any
 
 from dissectors.standards.chips import Card, Evidence, shape_of
 from sniffer.cards.fastpath.rehearsal import Read
@@ -12,8 +12,8 @@ from sniffer.cards.register import Register
 from sniffer.cards.tag import Tag
 from sniffer.session.frame import Frame
 
-# Each different read costs a rehearsal. So many take in all of a MIFARE Classic 1K.
-MOST_UNBOOKED: Final = 64
+# These bound the memory. They take in all of a MIFARE Classic 1K, and the longest usual read.
+MOST_UNBOOKED_READS, MOST_BLOCKS_A_READ = 64, 16
 
 
 class _BookedTag(Tag):
@@ -43,6 +43,9 @@ class UnbookedTag(_BookedTag):
     def learn(self, evidence: Evidence) -> None:
         self.evidence = evidence
         self._identify()
+
+    def has_room(self, blocks: Sequence[bytes]) -> bool:
+        return len(self.backlog) < MOST_UNBOOKED_READS and len(blocks) <= MOST_BLOCKS_A_READ
 
     def booked(self) -> Tag:
         evidence, backlog = self.evidence, self.backlog

@@ -9,9 +9,10 @@ from dissectors.engine.fastpath.parts import with_silent
 from dissectors.engine.message import Message
 from sniffer.cards import rereading
 from sniffer.cards.commands import is_poll
-from sniffer.cards.fastpath.backlog import MOST_UNBOOKED, UnbookedTag, UnlistedRegister
+from sniffer.cards.fastpath.backlog import UnbookedTag, UnlistedRegister
 from sniffer.cards.fastpath.fitting import FastFitter
-from sniffer.cards.fastpath.rehearsal import Outcome, Read, TellingData, note_kind, rehearse
+from sniffer.cards.fastpath.kinds import note_kind
+from sniffer.cards.fastpath.rehearsal import Outcome, Read, TellingData, rehearse
 from sniffer.cards.fastpath.tags import FastTags
 from sniffer.cards.register import Register
 from sniffer.cards.tag import Tag
@@ -37,29 +38,24 @@ class TagsForDecoding(FastTags):
         batch = list(frames)
         # The frames before this place have been followed.
         done = 0
-        for place, frame in enumerate(batch):
-            if frame.request is None or frame.findings or not (reply := frame.message):
+        for end, answering in enumerate(batch):
+            if answering.request is None or answering.message is self._latest_poll:
                 continue
-            start = place - (2 if batch[place - 1].control else 1)
-            asking = batch[max(start, 0)]
-            if (
-                start < done
-                or asking.number != frame.request
-                or asking.findings
-                or reply is self._latest_poll
-            ):
-                continue
-            if done < start:
-                super().follow(batch[done:start])
-            request = asking.message
-            is_whole = request and reply.request is request and self._unanswered is None
-            is_real = not (frame.stored and frame.stored.anonymized)
-            taken = request and is_whole and is_real and self._take(asking, request, frame, reply)
-            done = place + 1 if taken else start
+            # An acknowledgement may stand between the two.
+            start = end - (2 if batch[end - 1].control else 1)
+            if start >= done and (asking := batch[start]).number == answering.request:
+                if start > done:
+                    super().follow(batch[done:start])
+                done = end + 1 if self._take(asking, answering) else start
         super().follow(batch[done:])
 
-    def _take(self, asking: Frame, request: Message, answering: Frame, reply: Message) -> bool:
+    def _take(self, asking: Frame, answering: Frame) -> bool:
         """If it declines, it has done nothing but what the model begins with."""
+        request, reply = asking.message, answering.message
+        if not (request and reply and reply.request is request) or asking.findings or answering.findings:
+            return False
+        if self._unanswered or (answering.stored and answering.stored.anonymized):
+            return False
         kind: list[object] = []
         blocks: list[bytes] = []
         named = note_kind(request, kind, blocks)
@@ -76,7 +72,7 @@ class TagsForDecoding(FastTags):
         if addressed is None or not selections.is_latest(reply):
             return False
         tag = self._register.with_uid(found) if found else addressed
-        if blocks and (type(tag) is not UnbookedTag or len(tag.backlog) >= MOST_UNBOOKED):
+        if blocks and not (type(tag) is UnbookedTag and tag.has_room(blocks)):
             return False
         outcome = self._outcome_of(kind, asking, answering, tag)
         if outcome is None or (outcome.read and not _defer(outcome.read, tag, blocks, answering, reply)):

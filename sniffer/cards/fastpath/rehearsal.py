@@ -1,19 +1,12 @@
-"""Tries an exchange on a blank model, to learn what any exchange of its kind does.
-
-Two exchanges are of one kind if they differ only in their UIDs and their data, and go to tags of which the
-same is known. They have the same outcome, unless the data of a read looks like something: see `is_telling`.
-"""
+"""Tries an exchange on a blank model, to learn what any exchange of its kind does."""
 
 from collections.abc import Sequence
-from enum import Enum, auto
-from typing import Any, Final
+from typing import Final
 
 from dissectors.core.declaration import state
-from dissectors.core.layout import Named
-from dissectors.core.roles import Role, Trait
+from dissectors.core.roles import Trait
 from dissectors.engine.fastpath.parts import are_silent
 from dissectors.engine.message import Message, Part
-from dissectors.standards.card_fields import PADDING
 from dissectors.standards.chips import Card, Evidence
 from dissectors.standards.chips.type2 import CONTAINER_PAGE, PAGE_SIZE
 from dissectors.standards.contents import containers
@@ -22,6 +15,7 @@ from sniffer.cards.carried import Placed, carries_others
 from sniffer.cards.commands import RELEASES, Commands, is_poll
 from sniffer.cards.contents import Place, looks_like_ndef
 from sniffer.cards.fastpath.fitting import stands_alone
+from sniffer.cards.fastpath.kinds import says_more_than_data
 from sniffer.cards.fitting import with_known_secrets
 from sniffer.cards.memory import Memory, unwrapped
 from sniffer.cards.register import Register
@@ -39,64 +33,6 @@ _CHANGES_MORE_THAN_EVIDENCE: Final = RELEASES | {
     Trait.SWITCHES_ANTENNA,
     Trait.MASKS_SECRET,
 }
-# Decoding depends on none of these. Only the views of a tag show its AFI.
-_IDLE_ROLES: Final = (None, Role.STATUS, Role.BLOCK_COUNT, Role.AFI, Role.SECTOR, Role.KEY_TYPE, Role.UID_END)
-
-
-class _Use(Enum):
-    """What the model makes of a fact."""
-
-    NONE = auto()
-    UID = auto()
-    DATA = auto()
-    VALUE = auto()
-    PRESENCE = auto()
-    MORE = auto()
-
-
-_NONE, _UID, _DATA, _VALUE, _PRESENCE, _ = _Use
-
-
-class _Uses(dict[Named, _Use]):
-    def __missing__(self, spec: Named) -> _Use:
-        use = self[spec] = _use_of(spec)
-        return use
-
-
-def _use_of(spec: Named) -> _Use:
-    if spec.role is Role.PRODUCT or spec.name in (evidence.CHALLENGE, PADDING.name):
-        return _Use.MORE
-    if spec.role is Role.BLOCK or evidence.tells_of_chip(spec):
-        return _Use.VALUE
-    if spec.role in _IDLE_ROLES:
-        return _Use.NONE
-    uses = {Role.UID: _Use.UID, Role.BLOCK_DATA: _Use.DATA, Role.SECRET: _Use.PRESENCE}
-    return uses.get(spec.role, _Use.MORE)
-
-
-_USES: Final = _Uses()
-
-
-def note_kind(message: Message, kind: list[object], blocks: list[bytes]) -> bytes | None:
-    """Adds what makes its kind, and its blocks. Returns its UID or b"", and None if it has no kind."""
-    uid = b""
-    facts: Sequence[tuple[Named, Any]] = message.facts
-    for spec, value in facts:
-        if (use := _USES[spec]) is _NONE:
-            continue
-        if use is _DATA:
-            blocks.append(value)
-            kind += spec, len(value)
-        elif use is _VALUE:
-            kind += spec, value
-        elif use is _UID and (value == uid or not uid) and any(value):
-            uid = value
-        elif use is _PRESENCE:
-            kind.append(spec)
-        else:
-            return None
-    kind += message.shape, message.traits, message.status, message.fits, not uid
-    return uid
 
 
 @state(slots=True)
@@ -109,7 +45,7 @@ class Read:
     # What the reply gains, if its blocks stand in these places.
     parts: tuple[Part, ...]
     places: Sequence[Place]
-    # The first block and the size of a block, in each way that the data may be meant. The smallest is last.
+    # The first block and the size of a block, in each way that the data may be meant.
     views: Sequence[tuple[int, int]]
     # Where in the data a capability container would begin.
     container_at: int | None
@@ -117,12 +53,11 @@ class Read:
     def is_telling(self, data: bytes, uid: bytes) -> bool:
         """Whether the data may be more than user data: NDEF, a trailer, or the wrap to the UID's page."""
         for first, size in self.views:
-            if looks_like_ndef(first, size, data):
+            if looks_like_ndef(first, size, data) or secrecy.may_be_of_trailer(first, size, data):
                 return True
         if self.container_at is not None and data[self.container_at] == containers.MAGIC:
             return True
-        first, size = self.views[-1]
-        return secrecy.may_be_of_trailer(first, size, data) or data.find(uid[:3], PAGE_SIZE) > 0
+        return (self.in_pages and secrecy.is_shaped_like_trailer(data)) or data.find(uid[:3], PAGE_SIZE) > 0
 
 
 @state(slots=True)
@@ -169,7 +104,7 @@ def rehearse(asking: Frame, answering: Frame, known: Tag) -> Outcome | None:
 def _read_of(visit: Visit, request: Message, reply: Message, known: Tag) -> Read | None:
     run, message = visit.run, visit.message
     assert run
-    if run.first is None or any(_USES[spec] in (_UID, _VALUE) for spec, _ in reply.facts):
+    if run.first is None or says_more_than_data(reply):
         return None
     before = Tag(known.uid_bytes, known.evidence)
     evidence.learn_from_authentication(before, request)
