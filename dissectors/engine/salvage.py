@@ -10,6 +10,7 @@ from typing import Final, Literal
 
 from dissectors.core.framing import Envelope, Form, bytes_at
 from dissectors.core.protocol import Protocol
+from dissectors.engine.message import Message
 
 # Bytes, and what is wrong with them. None is a good frame.
 Piece = tuple[bytes, Literal["bad-checksum", "truncated", "junk"] | None]
@@ -141,6 +142,12 @@ class Salvage:
         return (
             limit - start if at < 0 else at - start - len(preamble) * stray.endswith(preamble, start + 1, at)
         )
+
+
+def has_usual_address(message: Message) -> bool:
+    """True also where the protocol has no addresses."""
+    addressing = message.protocol.addressing
+    return addressing is None or message.body[addressing.offset] in (*USUAL_ADDRESSES, *addressing.broadcast)
 
 
 def _only_length_is_wrong(stray: bytes, envelope: Envelope) -> bool:

@@ -15,8 +15,8 @@ from sniffer.diagnosis.byte_faults.sample import (
     MOST_SUSPECT_BYTES,
     Stream,
     is_good,
+    is_plainly_a_frame,
     is_suspect,
-    lacks_only_checksum,
 )
 from sniffer.diagnosis.byte_faults.uart import Receiver
 from sniffer.diagnosis.cause import LIKELY, PROVEN, Cause, frame_list
@@ -88,8 +88,7 @@ def plainly_too_fast(spell: Spell, *, any_good: bool) -> Misreading | None:
 def misreading_of(spell: Spell, protocols: Iterable[Protocol], line: Line | None) -> Misreading | None:
     if found := garbage.too_fast(spell.data):
         return found
-    # A misread line leaves no frame so whole.
-    if all(map(lacks_only_checksum, spell.records)):
+    if all(map(is_plainly_a_frame, spell.records)):
         return None
     found = garbage.misread_common_frames(spell.data, protocols, line.baud if line else None)
     # On a side that also sends good frames, noise is the likelier story.

@@ -8,6 +8,7 @@ from typing import Final
 
 from dissectors.core.findings import NOTE
 from dissectors.core.protocol import Protocol
+from dissectors.engine.salvage import has_usual_address
 from sniffer.capture import UNKNOWN, Direction
 from sniffer.session.dissector import is_clean
 from sniffer.session.frame import Frame
@@ -17,6 +18,8 @@ MOST_SUSPECT_BYTES: Final = 2048
 MOST_BYTES: Final = 3 * MOST_SUSPECT_BYTES
 # The protocol is beyond doubt once this share of the bytes is in good frames that its tables know.
 ESTABLISHING_SHARE: Final = 0.2
+# A checksum and one byte more. Garbage often begins like a frame of which more is missing.
+MOST_MISSING: Final = 3
 
 
 def is_suspect(record: Frame) -> bool:
@@ -34,6 +37,24 @@ def lacks_only_checksum(record: Frame) -> bool:
     """Whether a damaged frame has its length, a known command and that command's layout."""
     message = record.message
     return record.damage == "bad-checksum" and message is not None and bool(message.command) and message.fits
+
+
+def is_plainly_a_frame(record: Frame) -> bool:
+    """Whether a damaged frame has more of its protocol than a misread line leaves.
+
+    F5 04 00 FB FF 03    a start, a length and a known command
+    07 FF B0 01 00       with no start byte, it takes a usual address, and nearly all of the length
+    """
+    if not (record.damage and record.message):
+        return False
+    if lacks_only_checksum(record):
+        return True
+    protocol, body = record.message.protocol, record.message.body
+    if not (protocol.command_of(body) or (protocol.status_of(body) and protocol.commands_echoed_by(body))):
+        return False
+    form = protocol.framing.form_of(record.raw)
+    missing = form.declared_size(record.raw) - len(record.raw)
+    return bool(form.sync) or (0 < missing <= MOST_MISSING and has_usual_address(record.message))
 
 
 class Stream:

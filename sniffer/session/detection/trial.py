@@ -5,7 +5,7 @@ from typing import Final
 from dissectors.core.declaration import state
 from dissectors.core.protocol import Protocol
 from dissectors.engine.message import Message
-from dissectors.engine.salvage import USUAL_ADDRESSES
+from dissectors.engine.salvage import has_usual_address
 from sniffer.session.detection.sides import Sides
 from sniffer.session.dissector import is_clean
 from sniffer.session.frame import Frame
@@ -143,14 +143,9 @@ def _shows_protocol(damaged: Frame, message: Message) -> bool:
     if message.command:
         return whole or message.fits
     named = whole or bool(protocol.commands_echoed_by(message.body))
-    return named and message.status is not None and _has_usual_address(message)
+    return named and message.status is not None and has_usual_address(message)
 
 
 def _states_sender(message: Message) -> bool:
     """Whether the direction byte is valid, if there is one. A wrong rate often makes a head by chance."""
     return message.protocol.direction is None or message.protocol.sender_of(message.body) is not None
-
-
-def _has_usual_address(message: Message) -> bool:
-    addressing = message.protocol.addressing
-    return addressing is None or message.body[addressing.offset] in (*USUAL_ADDRESSES, *addressing.broadcast)
