@@ -6,6 +6,7 @@ byte, a place where a frame is due, or a length that ends where the next frame b
 
 import re
 from collections.abc import Collection
+from functools import cached_property
 from typing import Final, Literal
 
 from dissectors.core.framing import Envelope, Form, bytes_at
@@ -23,7 +24,7 @@ DISTINCT_SYNC: Final = 2
 
 class Salvage:
     def __init__(self, protocol: Protocol, addresses: Collection[int] = USUAL_ADDRESSES) -> None:
-        self._framing, self._addressing = protocol.framing, protocol.addressing
+        self._protocol, self._framing, self._addressing = protocol, protocol.framing, protocol.addressing
         self._addresses = {*addresses, *(protocol.addressing.broadcast if protocol.addressing else ())}
         # Envelopes with little or no sync are known by their length and header, all others by their markers.
         self._by_length = [
@@ -35,17 +36,27 @@ class Salvage:
             and not form.before_length
         ]
         self._by_markers = [form for form in self._framing.envelopes if form not in self._by_length]
-        self._known_body = _any_of(_header_patterns(protocol, None))
-        self._header = _any_of(self._headed(protocol, None))
+
+    # Healthy traffic needs none of the patterns, so each is compiled on its first use.
+    @cached_property
+    def _known_body(self) -> re.Pattern[bytes]:
+        return _any_of(_header_patterns(self._protocol, None))
+
+    @cached_property
+    def _header(self) -> re.Pattern[bytes]:
+        return _any_of(self._headed(None))
+
+    @cached_property
+    def _usual_header(self) -> re.Pattern[bytes]:
         # Without a start byte, only a usual address makes a header rare enough to search for.
         markers = [re.escape(form.sync) or form.head_pattern for form in self._by_markers]
-        self._usual_header = _any_of([*self._headed(protocol, self._addresses), *markers])
+        return _any_of([*self._headed(self._addresses), *markers])
 
-    def _headed(self, protocol: Protocol, addresses: Collection[int] | None) -> list[bytes]:
+    def _headed(self, addresses: Collection[int] | None) -> list[bytes]:
         return [
             envelope.head_pattern + header
             for envelope in self._by_length
-            for header in _header_patterns(protocol, None if envelope.sync else addresses)
+            for header in _header_patterns(self._protocol, None if envelope.sync else addresses)
             if header or envelope.sync or addresses is None
         ]
 

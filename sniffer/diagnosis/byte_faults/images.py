@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 from math import log2
 from typing import Final
 
@@ -47,7 +47,7 @@ def _may_show(garbage: bytes, frames: frozenset[bytes], receiver: Receiver, pari
     # What a receiver does after the data bits has no part in its first byte.
     alike = receiver._replace(expects_parity=False, resynchronises=False)
     begun = (frame for frame, first in _first_bytes(frames, alike, parity) if first in garbage)
-    starts = (receiver.reads(levels_of(frame, parity))[:2] for frame in begun)
+    starts = (bytes(islice(receiver.byte_by_byte(levels_of(frame, parity)), 2)) for frame in begun)
     return any(len(start) == 2 and start in garbage for start in starts)
 
 

@@ -9,9 +9,9 @@ _LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.mak
 _ENTITY = re.compile(r"&(?:[lg]t|nbsp|quot);")
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,20}[A-Za-z]")
 # Editors, syslog and the clipboard spell a colour code's escape character out, or lose it. Between quotes
-# such a code is data.
+# such a code is data. Few lines get to the second pattern, so it is compiled only then.
 _SPELLED_CODE = re.compile(r"\[(?:[01](?:;\d\d?){0,3}|[39]\d)m")
-_SPELLED_COLOUR = re.compile(
+_SPELLED_COLOUR = (
     r"""(?P<quoted>b'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+")"""
     rf"|(?:[\\#]033|\\e|\\x1[bB]|\\u001[bB]|\^\[|<0x1b>|ESC|[␛←\ufffd])?{_SPELLED_CODE.pattern}"
 )
@@ -24,7 +24,7 @@ def without_colours(line: str) -> str:
     if "\x1b" in line:
         line = _COLOUR.sub("", line)
     if _SPELLED_CODE.search(line):
-        return _SPELLED_COLOUR.sub(lambda found: found["quoted"] or "", line)
+        return re.sub(_SPELLED_COLOUR, lambda found: found["quoted"] or "", line)
     return line
 
 
