@@ -302,3 +302,40 @@ def test_one_byte_over_and_over_shows_no_rate():
 
 def test_one_frame_with_a_damaged_checksum_is_not_blamed_on_the_rate():
     assert cause_of(sent(INVENTORY[:-1] + b"\x57")).code == "bad-checksum"
+
+
+@pytest.mark.parametrize(
+    "frames",
+    [
+        # Codes of which FEIG's tables know only the name, with CRC-16/XMODEM and with a sum.
+        ["0A FF 32 00 00 FF 25 80 39 37", "09 FF 32 FF 71 BB 01 53 41"],
+        ["09 FF 31 FF FF 01 00 E1 19", "05 FF 31 FF 34"],
+        # A length of 1,535 bytes, before a command that takes any payload.
+        ["02 05 FF 0D C1 A8 3C", "02 05 FF 0D FF 29 EC"],
+        # The replies have the shape of FEIG's, and the requests have not.
+        ["08 00 C0 FF FF FF 01 9F", "06 00 C0 01 5F 49"],
+        # Both sides read as FEIG's replies, after a start byte.
+        ["7E 06 01 C0 00 D3 D4", "7E 06 01 C0 01 F2 C4"],
+    ],
+)
+def test_a_device_whose_frames_only_resemble_ours_gets_no_cause(frames, monkeypatch):
+    monkeypatch.setattr(garbage, "misread_common_frames", lambda *_: None)
+    analyzer = Analyzer()
+    analyzer.feed(exchanged(*map(bytes.fromhex, frames * 2)))
+    analyzer.finish()
+    assert not analyzer.diagnosis.byte_faults.found
+
+
+def test_a_wrong_checksum_is_named_though_the_sides_are_swapped():
+    assert cause_of(sent(*[with_modbus(INVENTORY)] * 3, side="reader")).code == "wrong-checksum"
+
+
+def test_a_glitch_on_the_silent_side_does_not_hide_a_wrong_checksum():
+    assert cause_of(exchanged(with_modbus(INVENTORY), b"\xff")).code == "wrong-checksum"
+
+
+@pytest.mark.parametrize("frame", ["07 FF B0 01", "F5 04 00 FB FF 03", "00 00 FF 04 FC D4 4A"])
+def test_a_frame_that_is_plainly_cut_short_is_not_compared_with_misreadings(frame, monkeypatch):
+    monkeypatch.delattr(garbage, "misread_common_frames")
+    _, (record,), _ = analyzed(sent(bytes.fromhex(frame)))
+    assert record.damage == "truncated"

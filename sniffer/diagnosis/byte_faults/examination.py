@@ -9,9 +9,16 @@ from dissectors.core.line import Line
 from dissectors.core.protocol import Protocol
 from sniffer.capture import HOST, READER
 from sniffer.diagnosis.byte_faults import line_settings, wording
-from sniffer.diagnosis.byte_faults.explanations import Explanation, explanations_of
+from sniffer.diagnosis.byte_faults.explanations import LEAST_TILED, Explanation, explanations_of
 from sniffer.diagnosis.byte_faults.printed import printed_frames
-from sniffer.diagnosis.byte_faults.sample import Sample, Stream, is_good, lacks_only_checksum, suspect_streams
+from sniffer.diagnosis.byte_faults.sample import (
+    Sample,
+    Stream,
+    holds,
+    is_good,
+    lacks_only_checksum,
+    suspect_streams,
+)
 from sniffer.diagnosis.cause import Cause
 from sniffer.session.frame import Frame
 from sniffer.session.matching import message_of
@@ -32,7 +39,8 @@ def examine(sample: Sample, line: Line | None, *, whole: bool) -> Result:
     printed: list[Cause] = []
     misreadings, any_good = [], any(map(is_good, sample.records))
     # Requests show their protocol best, which then is settled for the replies too.
-    for stream in sorted(suspect_streams(sample.records), key=lambda each: each.direction != HOST):
+    streams = sorted(suspect_streams(sample.records), key=lambda each: each.direction != HOST)
+    for stream in streams:
         protocols = [protocol] if protocol else _possible_protocols(stream)
         spell = line_settings.spell_in(stream)
         misreading = line_settings.plainly_too_fast(spell, any_good=any_good) if spell else None
@@ -48,6 +56,8 @@ def examine(sample: Sample, line: Line | None, *, whole: bool) -> Result:
         else:
             explanations += [each for each in found if not (protocol and _may_be_short_read(each))]
             protocol = next((each.protocol for each in found if each.proven), protocol)
+    if protocol is None:
+        explanations = _unless_foreign(explanations, streams)
     causes = [
         *printed,
         *wording.causes_of(explanations, whole=whole),
@@ -66,6 +76,15 @@ def _possible_protocols(stream: Stream) -> list[Protocol]:
         for name in registry.names()
         if any(form.sync in syncs for form in registry.framing_of(name).envelopes)
     ]
+
+
+def _unless_foreign(explanations: list[Explanation], streams: Sequence[Stream]) -> list[Explanation]:
+    """If one side is merely shaped like a protocol, and the other not even that, the device is another."""
+    explained = {each.stream for each in explanations}
+    unread = [each for each in streams if each not in explained and not any(map(holds, each.records))]
+    if sum(len(each.data) for each in unread) > (1 - LEAST_TILED) * sum(len(each.data) for each in streams):
+        return [each for each in explanations if each.fault.shows_protocol]
+    return explanations
 
 
 def _may_be_short_read(explanation: Explanation) -> bool:

@@ -15,6 +15,7 @@ from typing import Final
 from dissectors.core.declaration import state
 from dissectors.core.framing import Sender
 from dissectors.core.protocol import Protocol
+from sniffer.capture import UNKNOWN
 from sniffer.diagnosis.byte_faults.fault import Fault, Mended
 from sniffer.diagnosis.byte_faults.frame_ends import FRAME_ENDS
 from sniffer.diagnosis.byte_faults.framed_stream import FramedStream, Reading
@@ -74,8 +75,17 @@ class Explanation:
 
     @property
     def names_commands(self) -> bool:
-        """A status alone does not tell one protocol from another."""
-        messages = (each.reading.message for each in self.mended)
+        """A status alone does not tell one protocol from another.
+
+        Unless the protocol's own checksum or start shows, neither does a code whose payload may be anything.
+        And it takes a checksum that holds to overrule the capture on who sent the frames.
+        """
+        readings, side = [each.reading for each in self.mended], self.stream.direction
+        if not self.fault.shows_protocol:
+            readings = [each for each in readings if each.is_checked]
+        if not (self.fault.shows_protocol or self.fault.provable):
+            readings = [each for each in readings if side in (UNKNOWN, each.sender)]
+        messages = (each.message for each in readings)
         return any(each.command or self.protocol.commands_echoed_by(each.body) for each in messages)
 
     @property

@@ -91,9 +91,14 @@ def _cut_at(stream: FramedStream, span: Span, size: int, envelope: Envelope) -> 
         return None
     # All of the body is known if the 00 was its last byte.
     exact = reading.known and len(seen) + 1 >= size - envelope.tail_size
-    # The frame's end cannot confirm its length, so the command must, at a usual address.
+    # The frame's end cannot confirm its length, so the command's layout must, at a usual address.
     has_code = len(seen) > envelope.body_offset + stream.protocol.code_offset
-    confirmed = reading.known and has_code and (envelope.sync or stream.has_usual_address(reading))
+    confirmed = (
+        reading.known
+        and reading.is_checked
+        and has_code
+        and (envelope.sync or stream.has_usual_address(reading))
+    )
     frame_bits = 8 * envelope.head_size if confirmed else 8 * len(envelope.sync) - _WHOLE_HEADER_BITS
     return Mended(*span, reading._replace(known=True), exact, frame_bits, _CUT_BITS)
 

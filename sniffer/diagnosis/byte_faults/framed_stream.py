@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Final, NamedTuple
 
 from dissectors.core.framing import Damage, Envelope, Sender, bytes_at
-from dissectors.core.protocol import Protocol
+from dissectors.core.protocol import OPAQUE_DATA, Protocol
 from dissectors.engine.framer import Framer
 from dissectors.engine.message import Message, decode_reply, decode_request
 from dissectors.engine.salvage import USUAL_ADDRESSES
@@ -38,6 +38,11 @@ class Reading(NamedTuple):
     sender: Sender | None
     # Whether the tables know it.
     known: bool
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether the tables say what its payload must be. If not, any bytes would have passed."""
+        return not any(spec in OPAQUE_DATA and value for spec, value in self.message.facts)
 
 
 class FramedStream:

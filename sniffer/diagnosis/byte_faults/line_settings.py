@@ -14,6 +14,7 @@ from sniffer.diagnosis.byte_faults.garbage import Misreading, standard_rate
 from sniffer.diagnosis.byte_faults.sample import (
     MOST_SUSPECT_BYTES,
     Stream,
+    holds,
     is_good,
     is_plainly_a_frame,
     is_suspect,
@@ -55,10 +56,10 @@ def spell_in(stream: Stream) -> Spell | None:
     heard = Counter(each.direction for each in stream.records if is_good(each) and each.kind != "control")
     if stream.direction == UNKNOWN and heard and min(heard[HOST], heard[READER]) <= _MISTAKEN * heard.total():
         # The garbage between one side's good frames is the other side's.
-        records = [record for record in stream.records if not _holds(record)]
+        records = [record for record in stream.records if not holds(record)]
         spell = Spell(HOST if heard[HOST] < heard[READER] else READER, records, True)
         return spell if any(map(is_suspect, records)) else None
-    runs = [list(run) for good, run in groupby(stream.records, _holds) if not good]
+    runs = [list(run) for good, run in groupby(stream.records, holds) if not good]
     spells = [
         Spell(stream.direction, run, len(run) == len(stream.records))
         for run in runs
@@ -66,11 +67,6 @@ def spell_in(stream: Stream) -> Spell | None:
     ]
     longest = max(spells, key=lambda each: len(each.data), default=None)
     return longest if longest and (longest.is_all or len(longest.data) >= _SHORTEST_SPELL) else None
-
-
-def _holds(record: Frame) -> bool:
-    """A good checksum shows that the line is set right, whatever the command."""
-    return is_good(record) or record.checksum == "ok"
 
 
 def plainly_too_fast(spell: Spell, *, any_good: bool) -> Misreading | None:

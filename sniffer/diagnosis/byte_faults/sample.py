@@ -33,6 +33,11 @@ def is_good(record: Frame) -> bool:
     return record.framed and not is_suspect(record)
 
 
+def holds(record: Frame) -> bool:
+    """A good checksum shows that the line is set right, whatever the command."""
+    return is_good(record) or record.checksum == "ok"
+
+
 def lacks_only_checksum(record: Frame) -> bool:
     """Whether a damaged frame has its length, a known command and that command's layout."""
     message = record.message
