@@ -14,6 +14,7 @@ from benchmarks.tables import table
 from dissectors import registry
 
 NIGHT, TREES, ROWS = 400_000, 50_000, 100_000
+ROUNDS = 3
 MODBUS = ("-d", "rtacser.data,mbrtu", "-o", "mbrtu.crc_verification:TRUE")
 
 Command = Sequence[object]
@@ -24,7 +25,6 @@ class Work(NamedTuple):
     in_c: Command
     # By protocol.
     ours: dict[str, Command]
-    rounds: int = 3
 
 
 def _works(folder: Path) -> dict[str, Work]:
@@ -55,9 +55,9 @@ def _works(folder: Path) -> dict[str, Work]:
         f"`-T json` on {TREES:,} frames with no reply repeated, against `-T ek`": Work(
             TREES, (*trees_in_c, "-T", "ek"), ours(trees, "decode", "-T", "json")
         ),
-        "tshark with our plugin, on their export": Work(TREES, trees_in_c, in_lua, rounds=1),
+        "tshark with our plugin, on their export": Work(TREES, trees_in_c, in_lua),
         f"Rows of {ROWS:,} frames with no reply repeated": Work(
-            ROWS, in_c(ROWS), ours(recordings(traffic.varied, ROWS), "decode"), rounds=1
+            ROWS, in_c(ROWS), ours(recordings(traffic.varied, ROWS), "decode")
         ),
     }
 
@@ -69,7 +69,7 @@ def main(folder: Path) -> None:
         ours: defaultdict[str, list[Run]] = defaultdict(list)
         in_c = [measure(*work.in_c)]
         # They take turns, so that a drift of the machine meets all.
-        for _ in range(work.rounds):
+        for _ in range(ROUNDS):
             for name, command in work.ours.items():
                 ours[name].append(measure(*command))
             in_c.append(measure(*work.in_c))

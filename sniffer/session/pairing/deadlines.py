@@ -29,6 +29,11 @@ NO_RESPONSE: Final = Finding(
 ENDS_BEFORE_REPLY: Final = Finding("no-response", NOTE, "The capture ends before any reply to this request.")
 
 
+def is_mere_list(request: Frame, *, reader_heard: bool) -> bool:
+    """Requests without times and without any reply are someone's notes, and say nothing of a reader."""
+    return request.time is None and not reader_heard
+
+
 def is_overdue(request: Frame, now: float | None, reply_time: float | None) -> bool:
     if request.time is None or now is None:
         return False

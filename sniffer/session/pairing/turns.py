@@ -13,6 +13,7 @@ from sniffer.session.pairing.deadlines import (
     MOST_AMENDED,
     NO_RESPONSE,
     is_lost_at_end,
+    is_mere_list,
     is_overdue,
 )
 from sniffer.session.pairing.outage import Outage
@@ -84,7 +85,6 @@ class Turns:
         reply.request = self._answered.number if self._answered else None
 
     def _flag(self, request: Frame, *, lost: bool = True) -> None:
-        # Requests without times and without any reply are someone's notes.
-        if request.missing_reply is None and (request.time is not None or self._reader_heard):
+        if not (request.missing_reply or is_mere_list(request, reader_heard=self._reader_heard)):
             request.note_missing_reply(NO_RESPONSE if lost else ENDS_BEFORE_REPLY)
             self.amended.append(request)

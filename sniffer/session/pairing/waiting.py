@@ -15,6 +15,7 @@ from sniffer.session.pairing.deadlines import (
     MOST_AMENDED,
     NO_RESPONSE,
     is_lost_at_end,
+    is_mere_list,
     is_overdue,
 )
 
@@ -72,8 +73,7 @@ class WaitingRequests:
         return request in self._garbled
 
     def is_mere_list(self, request: Frame) -> bool:
-        """Requests without times and without any reply are someone's notes, and say nothing of a reader."""
-        return request.time is None and not self.reader_heard
+        return is_mere_list(request, reader_heard=self.reader_heard)
 
     def has_reply_to_spare(self, request: Frame, upcoming: Upcoming) -> bool:
         """Whether more fitting replies follow than the waiting requests need."""
