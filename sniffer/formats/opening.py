@@ -15,7 +15,7 @@ from sniffer.formats.judge import NO_PROTOCOLS, Judge
 from sniffer.formats.not_captures import check_for_prose, other_kind_of_file, refuse_web_page
 from sniffer.formats.series import expanded, join_series
 from sniffer.formats.sides import merge_sides
-from sniffer.formats.source import Source, check_file, open_source
+from sniffer.formats.source import BLOCK_SIZE, Source, check_file, open_source
 from sniffer.formats.text.encodings import is_text, lines_of, wide_encoding
 from sniffer.formats.text.log import Log
 from sniffer.formats.text.normalising import without_colours
@@ -164,8 +164,18 @@ def _read_log(log: Log, name: str, margin: str, advice: str) -> None:
             raise log.refusal(f"is not recognised: it is text, but holds no hex bytes. {advice}")
         raise log.refusal(f"holds no data when read as {name}. {advice}")
     log.started = True
-    log.capture.chunks = chain([first], chunks, _warn_of_skipped(log))
+    log.capture.chunks = chain(_in_blocks(chain([first], chunks)), _warn_of_skipped(log))
     _note_unused(log.stream, log.capture)
+
+
+def _in_blocks(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    """One line may hold a whole capture. All frames of a chunk are in memory at once, so it is divided."""
+    for chunk in chunks:
+        if len(chunk.data) <= BLOCK_SIZE or chunk.mark:
+            yield chunk
+        else:
+            starts = range(0, len(chunk.data), BLOCK_SIZE)
+            yield from (chunk._replace(data=chunk.data[at : at + BLOCK_SIZE]) for at in starts)
 
 
 def _warn_of_skipped(log: Log) -> Iterator[Chunk]:

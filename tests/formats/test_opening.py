@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from sniffer.errors import SnifferError, UsageError
 from sniffer.formats.opening import FORMAT_NAMES, PCAP_FORMATS
+from sniffer.formats.source import BLOCK_SIZE
 from sniffer.formats.text.encodings import MAX_LINE_LENGTH, lines_of
 from sniffer.inputs import open_capture, open_sides
 from tests.formats.conversation import ALL_BYTES, DUMPS, LOGS, TALK, opened, pairs, rows, turns
@@ -234,3 +235,13 @@ def test_mutated_files(tmp_path, name, changes):
 def test_every_reader_survives_every_other_format(tmp_path, name):
     for content in SEEDS.values():
         assert_result_or_clear_error(tmp_path, content, input_format=name)
+
+
+def test_a_capture_on_one_line_comes_in_blocks(tmp_path):
+    data = bytes.fromhex("05 FF 69 89 01") * (BLOCK_SIZE // 2)
+    (path := tmp_path / "long.hex").write_text(f"1.5 > {data.hex(' ')}\n2.5 < 06 00 69 00 F6 FA")
+    *blocks, reply = open_capture(path).chunks
+    assert [(each.time, each.direction, len(each.data)) for each in blocks] == [
+        (1.5, "host", size) for size in (BLOCK_SIZE, BLOCK_SIZE, BLOCK_SIZE // 2)
+    ]
+    assert (b"".join(each.data for each in blocks), reply.time) == (data, 2.5)
