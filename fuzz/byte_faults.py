@@ -33,7 +33,10 @@ from sniffer.diagnosis.byte_faults.recodings import RECODINGS
 from sniffer.diagnosis.byte_faults.removals import REMOVALS
 from sniffer.diagnosis.byte_faults.substitutions import SUBSTITUTIONS
 from sniffer.diagnosis.byte_faults.uart import levels_of
+from tests.vendors import hex_text, stuffed, sync_word
 
+# Their framings are of kinds that no built-in protocol has.
+OUTSIDE_READERS = (hex_text, stuffed, sync_word)
 FAULTS = (*RECODINGS, *SUBSTITUTIONS, *REMOVALS, *FRAME_ENDS)
 # The choice after those: the wrong checksums and lengths that the bytes themselves suggest.
 SUGGESTED = len(FAULTS)
@@ -44,8 +47,9 @@ UNSPOILED = len(PLANTS)
 
 def faults(data: bytes) -> None:
     """Two more bytes choose the fault and the side. What it mends lies in the stream, in order."""
-    _, choice, side = data[:3].ljust(3, b"\0")
-    stream = FramedStream(registry.load(protocol_of(data)), SIDES[side % 4], data[3:])
+    reader, choice, side = data[:3].ljust(3, b"\0")
+    protocols = [*map(registry.load, NAMES), *(each.PROTOCOL for each in OUTSIDE_READERS)]
+    stream = FramedStream(protocols[reader % len(protocols)], SIDES[side % 4], data[3:])
     if not stream.stretches:
         return
     choice %= SUGGESTED + 1
@@ -106,7 +110,18 @@ def _misread_seeds() -> Iterator[bytes]:
             )
 
 
+def _outside_seeds() -> Iterator[bytes]:
+    for index, reader in enumerate(OUTSIDE_READERS, len(NAMES)):
+        frames = b"".join(reader.PROTOCOL.framing.wrap(body) for body in (b"\1\2\x10\x7e", b"\1\2\3\4"))
+        yield from (
+            bytes([index, choice, 0]) + frames.replace(b"\4", b"\5").replace(b"04", b"05")
+            for choice in range(SUGGESTED + 1)
+        )
+
+
 def seeds(target: str) -> Iterator[bytes]:
+    if target == "faults":
+        yield from _outside_seeds()
     if target == "misread":
         yield from _misread_seeds()
     for (number, plant), (index, name) in product(enumerate(PLANTS), enumerate(NAMES)):

@@ -22,7 +22,7 @@ from tests.formats import bus_captures
 from tests.formats.conversation import DUMPS, LOGS
 from tests.formats.driver_logs import DRIVER_LOGS, EXCHANGES
 
-LOG_NAMES = [*DRIVERS, "saleae", "sigrok"]
+LOG_NAMES = [*DRIVERS, "saleae", "sigrok", "esphome-bytes"]
 SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -86,6 +86,11 @@ def seeds(target: str) -> Iterator[bytes]:
         logs += [
             ("sigrok", "spi-1: 80 00 00 FF 00 FF 00\n"),
             ("sigrok", "i2c-1: Address read: 24\ni2c-1: Data read: 01"),
+            (
+                "esphome-bytes",
+                "[VV][i2c:056]: Transmission to 0x24:\n[VV][i2c:093]: Writing 0b11010100 (0xD4)",
+            ),
+            ("esphome-bytes", "[10:15:00][VV][spi:093]: Wrote 0b00000011 (0x03), Received 0b11010101 (0xD5)"),
         ]
         yield from (bytes([LOG_NAMES.index(name)]) + log.encode() for name, log in logs)
     elif target == "files":
