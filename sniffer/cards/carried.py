@@ -1,6 +1,7 @@
 """Takes requests and replies out of the frames that carry them, such as a queue or a fetched reply."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from dissectors.core.roles import Role
@@ -40,12 +41,16 @@ def replies_in(reply: Message, requests: Sequence[Message | None]) -> list[Place
 
 
 def _bodies(message: Message) -> Sequence[tuple[bytes, int | None]]:
+    """Up to the first of a size that no frame has, such as a reply that ends before its status."""
     assert message.command and message.command.carries
     if message.damage:
         return ()
     if message.kind == "request":
-        return message.command.carries(message.body, None)
-    return message.command.carries(message.request.body if message.request else b"", message.body)
+        carried = message.command.carries(message.body, None)
+    else:
+        carried = message.command.carries(message.request.body if message.request else b"", message.body)
+    forms = message.protocol.framing.envelopes
+    return list(takewhile(lambda each: any(len(each[0]) in form.body_sizes for form in forms), carried))
 
 
 def _placed(inner: Message, outer: Message, end: int | None) -> Placed:

@@ -149,6 +149,16 @@ def test_a_write_that_the_card_refuses_changes_nothing(protocol):
     assert blocks_in(frames) == {4: "11111111"}
 
 
+@pytest.mark.parametrize("protocol", ["rd220", "id20"])
+def test_a_fetched_reply_that_is_too_short_for_a_frame_is_shown_and_not_booked(protocol):
+    # Under a status that the manual lacks, any bytes fit the layout.
+    frames = played(protocol, exchange("01 00 00 02", "01 00 00 02 00 0D"))
+    assert [(each.kind, each.command) for each in frames] == [
+        (kind, "Get_Last_Response") for kind in ("request", "response")
+    ]
+    assert not blocks_in(frames)
+
+
 def test_a_fetched_reply_to_another_command_is_not_booked():
     silent = [f"> 01 80 0D 13 01 {backwards(SLIX.uid)} 00"]
     assert not blocks_in(played("rd220", silent, sic("00 02", "", "0A 33 01" + "11" * 16)))
