@@ -330,6 +330,11 @@ def test_a_wrong_checksum_is_named_though_the_sides_are_swapped():
     assert cause_of(sent(*[with_modbus(INVENTORY)] * 3, side="reader")).code == "wrong-checksum"
 
 
+def test_a_start_byte_shows_the_protocol_though_the_other_side_is_unexplained():
+    frames = ["F5 04 00 FB FF 03 00", "F5 0A 00 F5 FF 00 03 04 08 9C 41 E7 2B 2C"]
+    assert cause_of(exchanged(*map(bytes.fromhex, frames))).code == "wrong-checksum"
+
+
 def test_a_glitch_on_the_silent_side_does_not_hide_a_wrong_checksum():
     assert cause_of(exchanged(with_modbus(INVENTORY), b"\xff")).code == "wrong-checksum"
 

@@ -83,7 +83,7 @@ def _unless_foreign(explanations: list[Explanation], streams: Sequence[Stream]) 
     explained = {each.stream for each in explanations}
     unread = [each for each in streams if each not in explained and not any(map(holds, each.records))]
     if sum(len(each.data) for each in unread) > (1 - LEAST_TILED) * sum(len(each.data) for each in streams):
-        return [each for each in explanations if each.fault.shows_protocol]
+        return [each for each in explanations if each.fault.shows_protocol or each.framed.is_marked]
     return explanations
 
 

@@ -215,8 +215,7 @@ def _stands(explanation: Explanation, taken: set[int], tried: list[Explanation],
     checked = explanation.fault.shows_protocol and any(
         each.frame_bits >= CHECKED_BITS for each in explanation.mended
     )
-    marked = all(envelope.sync for envelope in framed.envelopes)
-    if not (established or explanation.names_commands or checked or marked):
+    if not (established or explanation.names_commands or checked or framed.is_marked):
         return False
     contested = any(
         other.fault.code != explanation.fault.code

@@ -71,6 +71,11 @@ class FramedStream:
                 self.stretches.append(Span(self.stretches.pop().start if adjoins else start, end))
             start = end
 
+    @property
+    def is_marked(self) -> bool:
+        """Whether each of the protocol's frames has a start byte."""
+        return all(envelope.sync for envelope in self.envelopes)
+
     @cached_property
     def usual_addresses(self) -> Collection[int]:
         addressing = self.protocol.addressing
