@@ -17,9 +17,11 @@ from sniffer.diagnosis.byte_faults.uart import PULSES, Receiver, levels_of
 _MOST_PASTED: Final = 48
 
 
+# Related protocols have the same common frames, and are tried one after the other.
+@lru_cache(128)
 def images_in(
     garbage: bytes, frames: frozenset[bytes], receiver: Receiver, parity: Parity
-) -> list[tuple[bytes, float]]:
+) -> Sequence[tuple[bytes, float]]:
     """Those that the garbage holds, the longest first. Each has the bits that choosing it costs."""
     if receiver.tolerance:
         costs = jitter.images_in(garbage, _lines(frames, parity), receiver)

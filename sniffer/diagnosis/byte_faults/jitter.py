@@ -7,14 +7,14 @@ charged for how unlikely it is, so that having many to choose from proves nothin
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import product
 from math import log2
 from operator import itemgetter
-from typing import Final
+from typing import Final, NamedTuple
 
-from sniffer.diagnosis.byte_faults.uart import Receiver
+from sniffer.diagnosis.byte_faults.uart import Receiver, levels_of
 
 # Clocks are divided down from a crystal, which leaves an error of up to this much either way.
 CLOCK_ERROR: Final = 0.02
@@ -37,8 +37,7 @@ def images_in(garbage: bytes, lines: Sequence[str], receiver: Receiver) -> Mappi
 
     Sorted lines are quicker, because those that begin alike are ruled out together.
     """
-    timing = receiver._replace(drops_errors=False)
-    width = max(places[-1] for places in _samplings(timing)) + 1
+    width = max(each.last for each in _samplings(receiver)) + 1
     chances: defaultdict[bytes, float] = defaultdict(float)
     ruled_out = None
     for levels in lines:
@@ -50,9 +49,8 @@ def images_in(garbage: bytes, lines: Sequence[str], receiver: Receiver) -> Mappi
         while paths:
             start, read = path = min(paths)
             chance = paths.pop(path)
-            for byte, faulty, last, share in _readings(timing, line[start : start + width]):
-                longer = read if faulty and receiver.drops_errors else read + byte
-                if longer not in garbage:
+            for (byte, last), share in _readings(receiver, line[start : start + width]):
+                if (longer := read + byte) not in garbage:
                     continue
                 if following := line.find("10", start + last) + 1:
                     paths[following, longer] = paths.get((following, longer), 0) + chance * share
@@ -63,28 +61,46 @@ def images_in(garbage: bytes, lines: Sequence[str], receiver: Receiver) -> Mappi
     return {image: -log2(chance) for image, chance in chances.items()}
 
 
+class _Sampling(NamedTuple):
+    """Which of the sender's bits a receiver samples, from its start bit to its stop bit, and how often."""
+
+    first: int
+    last: int
+    pick: Callable[[str], Iterable[str]]
+    share: float
+
+
 @cache
-def _samplings(receiver: Receiver) -> Mapping[tuple[int, ...], float]:
-    """Which of the sender's bits it may sample, from its start bit to its stop bit, and how often."""
+def _samplings(receiver: Receiver) -> Sequence[_Sampling]:
     samples = range(10 + receiver.expects_parity)
     speeds = [receiver.speed * (receiver.drift + part * receiver.tolerance) for part in _SPREAD]
     counts = Counter(
         tuple(int((lag + sample + 0.5) / speed) for sample in samples)
         for lag, speed in product(_LAGS, speeds)
     )
-    return {places: count / counts.total() for places, count in counts.items()}
+    total = counts.total()
+    return [_Sampling(each[0], each[-1], itemgetter(*each), count / total) for each, count in counts.items()]
 
 
 @lru_cache(1 << 15)
-def _readings(receiver: Receiver, window: str) -> Sequence[tuple[bytes, bool, int, float]]:
-    """Each byte that may be read here, whether it has an error, the place of its last sample, its chance."""
-    shares: defaultdict[tuple[bytes, bool, int], float] = defaultdict(float)
-    for places, share in _samplings(receiver).items():
-        if window[places[0]] == "1":
-            # The start bit is over by its middle, so nothing is read.
-            shares[b"", False, places[0]] += share
-            continue
-        bits = "".join(itemgetter(*places)(window))
-        odd = receiver.expects_parity and bits[:-1].count("1") % 2 == 1
-        shares[bytes([int(bits[8:0:-1], 2)]), odd or bits[-1] == "0", places[-1]] += share
-    return [(*reading, share) for reading, share in shares.items()]
+def _readings(receiver: Receiver, window: str) -> Iterable[tuple[tuple[bytes, int], float]]:
+    """Each byte that may be passed on here, or none, with the place of its last sample. And its chance."""
+    byte_of = _bytes_by_samples(receiver.expects_parity, receiver.drops_errors)
+    shares: dict[tuple[bytes, int], float] = {}
+    for first, last, pick, share in _samplings(receiver):
+        # If the start bit is over by its middle, nothing is read.
+        reading = (b"", first) if window[first] == "1" else (byte_of["".join(pick(window))], last)
+        shares[reading] = shares.get(reading, 0) + share
+    return tuple(shares.items())
+
+
+@cache
+def _bytes_by_samples(expects_parity: bool, drops_errors: bool) -> Mapping[str, bytes]:
+    """What the receiver passes on, for all samples from a start bit to a stop bit."""
+    passed = {}
+    for byte in range(256):
+        good = levels_of(bytes([byte]), "even" if expects_parity else "none")
+        for end in ("00", "01", "10", "11") if expects_parity else ("0", "1"):
+            samples = good[: -len(end)] + end
+            passed[samples] = b"" if drops_errors and samples != good else bytes([byte])
+    return passed
