@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Final
 
-from dissectors.core.roles import HIDDEN_ROLES
-from dissectors.engine.message import Message
 from dissectors.standards.chips import Chips, Family, classic
 from dissectors.standards.chips.type2 import PAGE_SIZE
 from sniffer.cards.contents import credentials_in, looks_like_ndef, wifi
@@ -28,10 +26,6 @@ _ENDS_OF_ACCESS_BITS: Final = (b"\x07\x80", b"\x07\x88", b"\x77\x88", b"\x77\x8f
 _TEXT: Final = re.compile(rb"[ -~]+")
 # The type of a Wi-Fi record, and the head of its password, in both byte orders.
 _WIFI: Final = re.compile(rb"wfa\.|\.afw|\x10\x27\x00|\x00\x27\x10")
-
-
-def may_hold_secrets(message: Message) -> bool:
-    return any(spec.role in HIDDEN_ROLES for spec, _ in message.facts)
 
 
 def is_shaped_like_trailer(data: bytes) -> bool:

@@ -11,7 +11,7 @@ from typing import Final
 
 from dissectors.core.findings import ERROR, NOTE, Finding
 from dissectors.core.line import Line
-from sniffer.cards.secrecy import may_hold_secrets
+from sniffer.cards.secret_fields import may_hold_secrets
 from sniffer.diagnosis import original_cause
 from sniffer.diagnosis.byte_faults.hypothesis import ByteFaults
 from sniffer.diagnosis.cause import PROVEN, UNEXPLAINED, Cause, Hypothesis

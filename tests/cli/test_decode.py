@@ -134,10 +134,11 @@ def modules_loaded_for(pasted):
     return set(subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split())
 
 
-def test_a_wrong_checksum_loads_no_protocol_with_another_start():
+def test_a_wrong_checksum_loads_no_other_protocol_and_no_cards():
     modules = modules_loaded_for("F5 04 00 FB FF 03 00 5C 49")
     assert {"dissectors.pepper.protocol", "sniffer.diagnosis.byte_faults.examination"} <= modules
     assert not modules & {"dissectors.feig.protocol", "dissectors.pn532.protocol", "importlib.metadata"}
+    assert "sniffer.cards.tag" not in modules
 
 
 def test_decoding_loads_no_heavy_library():

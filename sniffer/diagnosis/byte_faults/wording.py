@@ -8,7 +8,7 @@ from dissectors.core.framing import Sender
 from dissectors.core.roles import Role
 from dissectors.core.text import counted, spaced_hex
 from sniffer.capture import HOST, READER
-from sniffer.cards.secrecy import may_hold_secrets
+from sniffer.cards.secret_fields import may_hold_secrets
 from sniffer.diagnosis.byte_faults.explanations import Explanation
 from sniffer.diagnosis.byte_faults.fault import Mended
 from sniffer.diagnosis.byte_faults.framed_stream import FramedStream

@@ -8,7 +8,8 @@ from dissectors.core.layout import Bytes, Int, Named, Number, Reserved
 from dissectors.core.roles import HIDDEN_ROLES, Role, Trait
 from dissectors.engine.fields import Field, flatten
 from dissectors.engine.message import Message
-from sniffer.cards.secrecy import keys_of_trailers, may_hold_secrets
+from sniffer.cards.secrecy import keys_of_trailers
+from sniffer.cards.secret_fields import may_hold_secrets
 from sniffer.session.frame import Frame
 
 # What hosts count up or toggle: a frame's number, and that of a block in ISO 14443-4 and T=1.

@@ -18,7 +18,7 @@ from dissectors.engine.message import Message
 from sniffer.bounds import drop_oldest
 from sniffer.capture import ANONYMIZED
 from sniffer.cards.fastpath.tags import new_tags
-from sniffer.cards.secrecy import may_hold_secrets
+from sniffer.cards.secret_fields import may_hold_secrets
 from sniffer.cards.visit import Visit
 from sniffer.diagnosis.diagnosis import Diagnosis
 from sniffer.diagnosis.original_cause import as_note
