@@ -13,6 +13,8 @@ HOST: Final = "host"
 READER: Final = "reader"
 UNKNOWN: Final = "unknown"
 OPPOSITE: Final[dict[Direction, Direction]] = {HOST: READER, READER: HOST, UNKNOWN: UNKNOWN}
+# Larger numbers are not seconds, and neither are "nan" and "inf".
+LATEST_TIME: Final = 1e11
 
 
 class Gap(NamedTuple):

@@ -13,6 +13,7 @@ from sniffer.capture import (
     ANONYMIZED,
     BLANKED,
     HOST,
+    LATEST_TIME,
     ORIGINAL_CAUSE,
     READER,
     REPLY_NOT_EXPORTED,
@@ -24,7 +25,6 @@ from sniffer.capture import (
 )
 from sniffer.formats.pasted.uids import LONGEST_UID, is_picked_from
 from sniffer.formats.text.log import Log
-from sniffer.formats.text.times import LATEST_TIME
 
 if TYPE_CHECKING:
     from sniffer.formats.pasted.dialect import Dialect

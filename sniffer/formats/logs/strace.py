@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dissectors.core.line import Line, Parity
-from sniffer.capture import HOST, READER, Chunk, Direction, Gap
+from sniffer.capture import HOST, LATEST_TIME, READER, Chunk, Direction, Gap
 from sniffer.formats.logs.channels import one_stream
 from sniffer.formats.logs.descriptors import MOST_PROCESSES, Descriptors
 from sniffer.formats.logs.records import Named
 from sniffer.formats.text.escapes import unescape
 from sniffer.formats.text.log import Log
-from sniffer.formats.text.times import LATEST_TIME, Clock
+from sniffer.formats.text.times import Clock
 
 # Smaller numbers are the steps of -r, and larger ones the epoch of -ttt.
 EARLIEST_EPOCH = 1e8

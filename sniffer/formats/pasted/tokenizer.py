@@ -3,13 +3,14 @@
 import re
 from typing import NamedTuple
 
+from sniffer.capture import LATEST_TIME
 from sniffer.formats.pasted.dialect import Dialect
 from sniffer.formats.text.directions import LONGEST_PREFIX, first_marker
 from sniffer.formats.text.dump_rows import LOOKS_LIKE_DATA, without_text_column
 from sniffer.formats.text.escapes import literal_bytes
 from sniffer.formats.text.normalising import LITERAL_START
 from sniffer.formats.text.spellings import SHORTEST_FRAME, Form, Run, any_of, runs_in
-from sniffer.formats.text.times import LATEST_TIME, MONTHS, STAMP, Clock
+from sniffer.formats.text.times import MONTHS, STAMP, Clock
 
 # Takes the place of a token that is not bytes, so that no run of hex reaches across it.
 BLANK = "~"

@@ -4,8 +4,6 @@ import re
 from datetime import UTC, date, datetime, timedelta
 
 DAY = 86400
-# Larger numbers are not seconds, and neither are "nan" and "inf".
-LATEST_TIME = 1e11
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"

@@ -6,9 +6,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from sniffer.capture import LATEST_TIME
 from sniffer.formats.text.escapes import unescape
 from sniffer.formats.text.log import Log
-from sniffer.formats.text.times import LATEST_TIME, Clock
+from sniffer.formats.text.times import Clock
 
 FINEST_CLOCK = 1e-6
 
