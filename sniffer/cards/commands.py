@@ -1,7 +1,6 @@
 """What a command and its reply do to the tags: which one is selected, its chip, and its memory."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Final, NamedTuple
 
 from dissectors.core.protocol import Outcome
@@ -17,14 +16,12 @@ from sniffer.cards.rereading import in_pages
 from sniffer.cards.runs import Run, can_reach, run_of
 from sniffer.cards.selection import Selection, Selections
 from sniffer.cards.tag import Tag
+from sniffer.cards.traits import CHANGES, ON_MEMORY, ON_TAG, is_poll
 from sniffer.cards.visit import Visit
 from sniffer.session.frame import Frame
 
 RELEASES: Final = frozenset({Trait.DESELECTS, Trait.RESETS, Trait.FIELD_OFF})
-_CHANGES: Final = frozenset({Trait.WRITES, Trait.ALTERS})
-_ON_MEMORY: Final = _CHANGES | {Trait.READS}
-_ON_TAG: Final = _ON_MEMORY | {Trait.AUTHENTICATES}
-_BY_AIR: Final = _ON_TAG | {Trait.SELECTS, Trait.NEEDS_FIELD, Trait.NEEDS_AUTHENTICATION, Trait.IRREVERSIBLE}
+_BY_AIR: Final = ON_TAG | {Trait.SELECTS, Trait.NEEDS_FIELD, Trait.NEEDS_AUTHENTICATION, Trait.IRREVERSIBLE}
 _TO_CARDS: Final = frozenset({Role.UID, Role.APDU, Role.BLOCK, Role.OPAQUE})
 
 
@@ -35,12 +32,6 @@ class Sent(NamedTuple):
     number: int
     # None for a command to the reader itself.
     visit: Visit | None
-
-
-@lru_cache(256)
-def is_poll(traits: frozenset[Trait]) -> bool:
-    """Whether the command looks for tags, and does no more than select one."""
-    return Trait.INVENTORY in traits and _ON_TAG.isdisjoint(traits)
 
 
 class Commands:
@@ -150,7 +141,7 @@ class Commands:
                 visit = visit._replace(file=self.type4.exchange(tag.files, frame.number, trusted, reply))
         elif visit.run:
             self._memory.sketch(visit.tag, visit.run)
-        if succeeded and _CHANGES & traits and not (trusted and visit.tag.uid_bytes):
+        if succeeded and CHANGES & traits and not (trusted and visit.tag.uid_bytes):
             self._book_stray_change([tag] if tag.uid_bytes else selection.nearby, request)
         if sent and not succeeded and not frame.uncertain:
             self._book_failure(reply, sent, tag)
@@ -201,10 +192,10 @@ class Commands:
         elif Trait.ALTERS in traits and (block := request.first_with(Role.BLOCK)) is not None:
             if not announces_write(request):
                 self._memory.alter(tag, block, number)
-        elif _ON_TAG.isdisjoint(traits) and not Type4.concerns(request):
+        elif ON_TAG.isdisjoint(traits) and not Type4.concerns(request):
             return
         self._register.sight(tag, frame)
-        self.unattributed += not tag.uid_bytes and bool(_ON_MEMORY & traits)
+        self.unattributed += not tag.uid_bytes and bool(ON_MEMORY & traits)
 
     def _book_write(self, tag: Tag, run: Run, request: Message, sent: Sent | None, number: int) -> Tag:
         """Returns the tag that was written. Only the reply may have told which one it is."""

@@ -12,8 +12,9 @@ from dissectors.engine.message import Message
 from sniffer.bounds import drop_oldest
 from sniffer.cards import memory, register
 from sniffer.cards.carried import Placed, carries_others, replies_in, requests_in
-from sniffer.cards.commands import Commands, Sent, is_poll
+from sniffer.cards.commands import Commands, Sent
 from sniffer.cards.tag import Tag
+from sniffer.cards.traits import is_poll
 from sniffer.cards.visit import Visit
 from sniffer.session.frame import Frame
 

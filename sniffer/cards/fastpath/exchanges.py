@@ -8,7 +8,6 @@ from dissectors.core.roles import Role
 from dissectors.engine.fastpath.parts import with_silent
 from dissectors.engine.message import Message
 from sniffer.cards import rereading
-from sniffer.cards.commands import is_poll
 from sniffer.cards.fastpath.backlog import UnbookedTag, UnlistedRegister
 from sniffer.cards.fastpath.fitting import FastFitter
 from sniffer.cards.fastpath.kinds import note_kind
@@ -16,6 +15,7 @@ from sniffer.cards.fastpath.rehearsal import Outcome, Read, TellingData, rehears
 from sniffer.cards.fastpath.tags import FastTags
 from sniffer.cards.register import Register
 from sniffer.cards.tag import Tag
+from sniffer.cards.traits import is_poll
 from sniffer.session.frame import Frame
 
 # All the reads of some dozens of kinds of tags.

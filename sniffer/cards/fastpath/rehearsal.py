@@ -12,7 +12,7 @@ from dissectors.standards.chips.type2 import CONTAINER_PAGE, PAGE_SIZE
 from dissectors.standards.contents import containers
 from sniffer.cards import evidence, rereading, secrecy
 from sniffer.cards.carried import Placed, carries_others
-from sniffer.cards.commands import RELEASES, Commands, is_poll
+from sniffer.cards.commands import RELEASES, Commands
 from sniffer.cards.contents import Place, looks_like_ndef
 from sniffer.cards.fastpath.fitting import stands_alone
 from sniffer.cards.fastpath.kinds import says_more_than_data
@@ -21,6 +21,7 @@ from sniffer.cards.memory import Memory, unwrapped
 from sniffer.cards.register import Register
 from sniffer.cards.runs import Run, also_as_pages
 from sniffer.cards.tag import Tag
+from sniffer.cards.traits import is_poll
 from sniffer.cards.visit import Visit
 from sniffer.session.frame import Frame
 
