@@ -75,7 +75,7 @@ def with_polling(steps):
 def differences(name, first, second, chance):
     (one, ones), (other, others) = captured(name, first, chance), captured(name, second, chance, 9)
     found = list(compare(one, other).differences)
-    return found, [tuple(frame and frame.number for frame in each.frames) for each in found], ones, others
+    return found, [each.numbers for each in found], ones, others
 
 
 def place_amid(chance):
@@ -108,9 +108,7 @@ def test_one_changed_field_is_the_one_difference_between_the_hosts(name, seed):
     second = [*steps[:at], (changed, *steps[at][1:]), *steps[at + 1 :]]
     found, numbers, ones, others = differences(name, steps, second, chance)
     assert numbers[0] == (ones[at], others[at])
-    assert [(each.field.name, each.first.value, each.second.value) for each in found[0].changes] == [
-        (field.name, field.value, field.value ^ 0x20)
-    ]
+    assert found[0].changes == [(field.name, field.value, field.value ^ 0x20)]
     assert len(found) == 1
 
 

@@ -3,16 +3,11 @@
 import json
 from collections.abc import Iterator
 from textwrap import indent
-from typing import Any, Final
+from typing import Any
 
-from dissectors.engine.fields import Field
-from sniffer.outputs.diff.difference import Difference
-from sniffer.outputs.diff.fields import Change
+from sniffer.outputs.diff.entry import Entry
 from sniffer.outputs.diff.result import Result
 from sniffer.outputs.json_lines import json_value
-
-# It stands for a secret, where null would say that the frame has no such field.
-HIDDEN: Final = "(hidden)"
 
 
 def json_pieces(result: Result) -> Iterator[str]:
@@ -35,20 +30,10 @@ def json_pieces(result: Result) -> Iterator[str]:
     yield json.dumps({"omitted": result.omitted, "timing": timing}, indent=2).removeprefix("{\n")
 
 
-def _difference(difference: Difference) -> dict[str, Any]:
-    first, second = (frame and frame.number for frame in difference.frames)
+def _difference(entry: Entry) -> dict[str, Any]:
     fields = [
-        {"name": each.field.name, "first": _value(each, each.first), "second": _value(each, each.second)}
-        for each in difference.changes
+        {"name": name, "first": json_value(first), "second": json_value(second)}
+        for name, first, second in entry.changes
     ]
-    return {
-        "first": first,
-        "second": second,
-        "kind": difference.kind,
-        "summary": difference.summary,
-        "fields": fields,
-    }
-
-
-def _value(change: Change, field: Field | None) -> int | float | str | None:
-    return None if field is None else HIDDEN if change.is_secret else json_value(field.value)
+    first, second = entry.numbers
+    return {"first": first, "second": second, "kind": entry.kind, "summary": entry.summary, "fields": fields}

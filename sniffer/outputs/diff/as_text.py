@@ -1,12 +1,13 @@
 """A comparison for the terminal: where the hosts part, what came before and after it, and the timing."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from dissectors.core.findings import NOTE
 from dissectors.core.text import counted, printable
 from sniffer.outputs.diff.difference import Difference, Kind
+from sniffer.outputs.diff.entry import HIDDEN, Entry
 from sniffer.outputs.diff.fields import Change
-from sniffer.outputs.diff.listing import Entry, Row, grouped, listed, numbered
+from sniffer.outputs.diff.listing import Row, grouped, listed, numbered
 from sniffer.outputs.diff.result import Result
 from sniffer.outputs.diff.steps import Step, Tally
 from sniffer.outputs.diff.timing import Gap
@@ -16,23 +17,22 @@ from sniffer.session.frame import Frame
 
 # What fits on a screen together. `--all` lifts these.
 MOST_FIELDS, MOST_GAPS = 8, 5
-_LISTED_APART = (Kind.START, Kind.TAG)
 
 
 def diff_lines(result: Result, *, everything: bool = False) -> Iterator[str]:
     for side, tally in zip(SIDES, result.tallies, strict=True):
         yield f"{side.title() + ':':8}{_overview(tally)}"
-    entries = [*map(Entry.of, result.differences)]
+    entries = [each._replace(changes=()) for each in result.differences]
     start = [each for each in entries if each.kind is Kind.START]
-    rest = [each for each in entries if each.kind not in _LISTED_APART]
-    previous, lead = _first_between_hosts(result.differences)
+    rest = [each for each in entries if each.kind not in (Kind.START, Kind.TAG)]
+    lead = result.lead
     yield ""
     if start:
         yield from _start(start, everything)
         yield ""
     if lead:
         at = [each.kind for each in rest].index(Kind.HOST)
-        yield from _lead(lead, previous, is_first=not start)
+        yield from _lead(lead, result.before_lead, is_first=not start)
         yield from _section("Before that, the reader answered differently", rest[:at], everything)
         yield from _section("What followed", rest[at + 1 :], everything)
     elif rest:
@@ -57,16 +57,6 @@ def diff_lines(result: Result, *, everything: bool = False) -> Iterator[str]:
     if result.gaps:
         yield from ("", "Timing:")
         yield from numbered([_gap_row(gap) for gap in result.gaps[: None if everything else MOST_GAPS]])
-
-
-def _first_between_hosts(differences: Iterable[Difference]) -> tuple[Difference | None, Difference | None]:
-    """The difference before it, and itself."""
-    previous = None
-    for each in differences:
-        if each.kind is Kind.HOST:
-            return previous, each
-        previous = previous if each.kind in _LISTED_APART else each
-    return None, None
 
 
 def _overview(tally: Tally) -> str:
@@ -129,7 +119,7 @@ def _place(before: Step | None, after: Step | None) -> str:
 
 def _field_row(change: Change) -> tuple[str, ...]:
     values = [
-        "-" if field is None else "(hidden)" if change.is_secret else value_text(field)
+        "-" if field is None else HIDDEN if change.is_secret else value_text(field)
         for field in (change.first, change.second)
     ]
     return change.field.name, *values

@@ -58,7 +58,7 @@ class _Comparison:
 
     def _add(self, difference: Difference) -> None:
         if len(self._result.differences) < MOST_DIFFERENCES or difference.kind not in self._kinds:
-            self._result.differences.append(difference)
+            self._result.add(difference)
         else:
             self._result.omitted += 1
         self._kinds.add(difference.kind)

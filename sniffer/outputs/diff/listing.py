@@ -1,10 +1,10 @@
 """Lists differences in rows. Long runs and repeats make one row each."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Final, NamedTuple
+from typing import Final
 
-from sniffer.outputs.diff.difference import Difference, Kind
-from sniffer.outputs.diff.wording import SIDES, subject
+from sniffer.outputs.diff.entry import Entry
+from sniffer.outputs.diff.wording import SIDES
 from sniffer.outputs.tables import text_table
 
 # What fits on a screen. `--all` lifts it.
@@ -14,45 +14,6 @@ MOST_STEPS_LISTED: Final = 3
 
 # The record's number in each capture, and a sentence.
 Row = tuple[str, str, str]
-
-
-class Entry(NamedTuple):
-    """As much of a difference as a list needs."""
-
-    kind: Kind
-    numbers: tuple[int | None, ...]
-    summary: str
-    # A hash that is equal for the same difference in another command.
-    gist: int
-    # For a step that one capture lacks: its name, and the numbers of that capture's steps around the place.
-    subject: str
-    between: tuple[int | None, ...]
-
-    @classmethod
-    def of(cls, difference: Difference) -> "Entry":
-        kind, (first, second), summary = difference.kind, difference.frames, difference.summary
-        numbers = tuple(frame.number if frame else None for frame in (first, second))
-        between = tuple(step.frame.number if step else None for step in difference.between)
-        alone = None if first and second else first or second
-        # Numbers can share a hash, as -1 and -2 do, so the text is hashed.
-        return cls(
-            kind, numbers, summary, hash(repr(_gist(difference))), subject(alone) if alone else "", between
-        )
-
-    @property
-    def side(self) -> int:
-        """For a step that one capture lacks: the capture that has it."""
-        return int(self.numbers[0] is None)
-
-
-def _gist(difference: Difference) -> object:
-    if difference.changes and difference.kind is not Kind.OUTCOME:
-        return [change.signature for change in difference.changes]
-    answered = [bool(step.reply) for step in difference.steps if step]
-    if difference.kind is Kind.OUTCOME and len(set(answered)) > 1:
-        return answered
-    one, other = difference.steps
-    return difference.summary.replace(subject(one.frame), "") if one and other else difference.summary
 
 
 def grouped(entries: Sequence[Entry]) -> list[list[Entry]]:

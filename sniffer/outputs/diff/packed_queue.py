@@ -15,11 +15,9 @@ from typing import Any, Final, Generic, NamedTuple, TypeVar
 
 from dissectors.core.findings import Finding
 from dissectors.core.tracker import Part
-from dissectors.engine.fields import Field
 from dissectors.engine.message import Message
 from dissectors.standards.chips import Card
-from sniffer.outputs.diff.difference import Difference
-from sniffer.outputs.diff.fields import Change
+from sniffer.outputs.diff.entry import Entry
 from sniffer.outputs.diff.steps import Step
 from sniffer.session.frame import Frame
 from sniffer.session.stored import Stored
@@ -28,12 +26,10 @@ from sniffer.session.stored import Stored
 BATCH_SIZE: Final = 128
 _FASTEST: Final = 1
 
-# What is made anew for each frame. All else, such as a protocol's tables, is only referred to.
-_WITH_SLOTS: Final = frozenset({Step, Frame, Message, Field})
-_COPIED: Final = frozenset(
-    {*_WITH_SLOTS, Difference, Change, Finding, Part, Card, Stored}
-    | {type(None), bool, int, float, str, bytes, tuple, list, dict, frozenset}
-)
+# What is made anew for each frame is copied, as numbers, strings and plain containers are.
+# All else, such as a protocol's tables, is only referred to.
+_WITH_SLOTS: Final = frozenset({Step, Frame, Message})
+_NAMED_TUPLES: Final = frozenset({Entry, Finding, Part, Card, Stored})
 
 T = TypeVar("T")
 
@@ -78,8 +74,7 @@ class PackedQueue(Generic[T]):
 
 class _Batch(NamedTuple):
     compressed: bytes
-    # By the ids under which the pickle names them.
-    referred_to: dict[int, object]
+    referred_to: Sequence[object]
 
 
 def _packed(items: Sequence[object]) -> _Batch:
@@ -95,27 +90,32 @@ def _unpacked(batch: _Batch) -> Any:
 class _Packer(pickle.Pickler):
     def __init__(self, stream: BytesIO) -> None:
         super().__init__(stream, pickle.HIGHEST_PROTOCOL)
-        self.referred_to: dict[int, object] = {}
-
-    def persistent_id(self, item: object) -> int | None:
-        if type(item) in _COPIED:
-            return None
-        self.referred_to[id(item)] = item
-        return id(item)
+        self.referred_to: list[object] = []
 
     def reducer_override(self, item: object) -> Any:
-        """Pickle's own way with slots names each one each time, and cannot fill a frozen message."""
+        """Pickle asks once for each object that is not of a built-in type."""
         kind: type = type(item)
-        return (_filled, (kind, _slots_of(kind).read(item))) if kind in _WITH_SLOTS else NotImplemented
+        if kind in _WITH_SLOTS:
+            # Pickle's own way with slots names each one each time, and cannot fill a frozen message.
+            return _filled, (kind, _slots_of(kind).read(item))
+        if kind in _NAMED_TUPLES or item is _filled or item is _referred_to:
+            return NotImplemented
+        self.referred_to.append(item)
+        return _referred_to, (len(self.referred_to) - 1,)
+
+
+def _referred_to(place: int) -> object:
+    """Only its name counts: an unpacker puts a look-up in its batch in the place of it."""
+    raise NotImplementedError
 
 
 class _Unpacker(pickle.Unpickler):
     def __init__(self, batch: _Batch) -> None:
         super().__init__(BytesIO(zlib.decompress(batch.compressed)))
-        self._referred_to = batch.referred_to
+        self._look_up = batch.referred_to.__getitem__
 
-    def persistent_load(self, key: int) -> object:
-        return self._referred_to[key]
+    def find_class(self, module: str, name: str) -> Any:
+        return self._look_up if name == _referred_to.__name__ else super().find_class(module, name)
 
 
 class _Slots(NamedTuple):
