@@ -75,7 +75,7 @@ def make_printer(
     if row_format is RowFormat.JSON and not columns:
         from sniffer.outputs.json_lines import json_lines
 
-        return Printer(json_lines, stream, builds_trees=True)
+        return Printer(json_lines, stream)
     from sniffer.outputs.columns import Columns
 
     table = Columns(columns)

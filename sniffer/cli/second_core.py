@@ -1,7 +1,8 @@
-"""Renders field trees in child processes, while this one goes on with the analysis.
+"""Renders the field trees of -V in child processes, while this one goes on with the analysis.
 
 A child is forked for each lot of frames, so it has them without any copying. It sends its text through a
 pipe, and only this process writes the output. If a child cannot be had or fails, its lot is rendered here.
+JSON needs none: its stencils take less time than a fork costs the parent.
 """
 
 import gc

@@ -91,7 +91,7 @@ def test_frames_before_an_unreadable_part_come_out(batches):
 @pytest.mark.parametrize(("ending", "status"), [("closed pipe", 0), ("Ctrl-C", 130)])
 def test_an_early_end_is_quiet_and_leaves_no_process(tmp_path, ending, status):
     recording = traffic.record(tmp_path / "night.pcapng", traffic.polling("feig"), 12_000)
-    command = [sys.executable, "-m", "sniffer", "decode", recording, "-T", "json"]
+    command = [sys.executable, "-m", "sniffer", "decode", recording, "-V"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 
     def own_terminal():
@@ -99,7 +99,8 @@ def test_an_early_end_is_quiet_and_leaves_no_process(tmp_path, ending, status):
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     with subprocess.Popen(command, preexec_fn=own_terminal, **pipes) as process:
-        assert len(list(islice(process.stdout, 5000))) == 5000
+        # Ten lines a frame or so, which is past the first lots.
+        assert len(list(islice(process.stdout, 50_000))) == 50_000
         if ending == "Ctrl-C":
             os.killpg(process.pid, signal.SIGINT)
             process.stdout.read()
