@@ -4,6 +4,7 @@ import re
 from binascii import crc_hqx
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import filterfalse
 from typing import Final, NamedTuple
 
 from dissectors.core import checksums
@@ -137,38 +138,37 @@ def envelope_test(framing: Framing) -> Callable[[bytes], bool]:
     return lambda frame: bool(spans[frame[0]]) or any(frame.startswith(each[0]) for each in heads[len(frame)])
 
 
-def frame_test(framing: Framing) -> Callable[[bytes], bool]:
-    """Tells whether a chunk may pass the framer by, because the framer would make just that frame of it."""
+def frames_test(framing: Framing) -> Callable[[Sequence[bytes]], bool]:
+    """Tells whether chunks may pass the framer by, because it would make just one frame of each."""
     checked = all(isinstance(form, Envelope) and form.checksum.size for form in framing.envelopes)
-    if not (SWITCH.on and checked):
-        return lambda data: False
-    return _GoodChunks(framing).__getitem__
+    return _GoodChunks(framing).include if SWITCH.on and checked else lambda chunks: False
 
 
-class _GoodChunks(dict[bytes, bool]):
+class _GoodChunks:
     """Polling goes round a few frames, which are checked once."""
 
     def __init__(self, framing: Framing) -> None:
         self._heads, self._postamble = _Heads(framing), framing.postamble
-        self._start, self._end = len(framing.preamble), -len(framing.postamble) or None
+        self._unpadded = slice(len(framing.preamble), -len(framing.postamble) or None)
         self._controls = {
             framing.preamble + each.pattern + framing.postamble
             for each in framing.controls
             if _is_sole_reading(framing, each, each.pattern)
         }
+        self._known = set(self._controls)
 
-    def __missing__(self, data: bytes) -> bool:
-        for head, _, holds in self._heads[len(data)]:
-            if data.startswith(head):
-                good = data.endswith(self._postamble) and holds(data[self._start : self._end])
-                break
-        else:
-            good = data in self._controls
-        if good:
-            if len(self) >= MOST_FRAMES:
-                self.clear()
-            self[data] = True
-        return good
+    def include(self, chunks: Sequence[bytes]) -> bool:
+        if len(self._known) > MOST_FRAMES:
+            self._known = set(self._controls)
+        known = self._known
+        for data in filterfalse(known.__contains__, chunks):
+            for head, _, holds in self._heads[len(data)]:
+                if data.startswith(head) and data.endswith(self._postamble) and holds(data[self._unpadded]):
+                    known.add(data)
+                    break
+            else:
+                return False
+        return True
 
 
 def control_finder(framing: Framing) -> Callable[[bytes], Control | None]:

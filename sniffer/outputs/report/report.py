@@ -21,7 +21,7 @@ from sniffer.diagnosis.groups import MOST_OCCURRENCES, Group
 from sniffer.outputs.report.statistics import MOST_LATENCIES, CommandStatistics
 from sniffer.outputs.report.timeline import Slice, Timeline
 from sniffer.session.fastpath.repeats import without_repeats
-from sniffer.session.frame import Frame
+from sniffer.session.frame import OVERHEAD, Frame
 
 UNKNOWN_COMMAND: Final = "(unknown)"
 
@@ -48,8 +48,8 @@ class Report:
         self.tags.follow(without_repeats(frames))
         commands, piece = self._commands, self._slice
         frame = None
+        self.records += len(frames)
         for frame in frames:
-            self.records += 1
             position = frame.number if self.start is None else frame.time
             if position is not None and position >= self._slice_end:
                 piece = self._next_slice(frame)
@@ -61,7 +61,7 @@ class Report:
                 self._entry_of(frame).requests += 1
             if frame.echo or message is None:
                 continue
-            if not message.body and frame.is_overhead:
+            if not message.body and message.kind in OVERHEAD:
                 continue
             entry = commands.get(message.command) or self._entry_of(frame)
             if message.kind == "request":

@@ -1,7 +1,7 @@
 """Frames the chunks of each direction, and merges the results in the order of their first bytes."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import count, repeat
 from operator import attrgetter
@@ -11,7 +11,7 @@ from dissectors.core.findings import WARNING, Finding
 from dissectors.core.framing import Framing, Signal
 from dissectors.core.framing.layered import Bare
 from dissectors.core.protocol import Protocol
-from dissectors.engine.fastpath.frames import control_finder, frame_test
+from dissectors.engine.fastpath.frames import control_finder, frames_test
 from dissectors.engine.framer import Framer
 from dissectors.engine.salvage import Piece, Salvage
 from sniffer.capture import HOST, READER, UNKNOWN, Chunk, Direction, Framed, Gap, Noted, Resumed
@@ -29,10 +29,12 @@ MOST_HELD: Final = 20_000
 class _Stream:
     """One direction's framer, and the chunks that its buffered bytes came from."""
 
-    def __init__(self, direction: Direction, framer: Framer, is_frame: Callable[[bytes], bool]) -> None:
+    def __init__(
+        self, direction: Direction, framer: Framer, are_frames: Callable[[Sequence[bytes]], bool]
+    ) -> None:
         self.direction, self.framer = direction, framer
-        # Whether a chunk is exactly one frame, as most are. It then needs no framer.
-        self.is_frame = is_frame
+        # Whether each of some chunks is exactly one frame, as most are. They then need no framer.
+        self.are_frames = are_frames
         self.was_passed_by = False
         # For each chunk: where it ends in the stream, its number and its time.
         self.origins: deque[tuple[int, int, float | None]] = deque()
@@ -48,7 +50,7 @@ class _Stream:
 
     def frames_of(self, order: int, time: float | None, data: bytes) -> list[Frame]:
         """For a chunk that ends where a frame does."""
-        if self.is_frame(data):
+        if self.are_frames([data]):
             return [Frame(order, time, self.direction, data, True)]
         return self.feed(order, time, data) + self.flush()
 
@@ -89,14 +91,13 @@ class Streams:
         self._framing, self._control_of = protocol.framing, control_finder(protocol.framing)
         self._longest_control = _longest_control(protocol.framing)
         framed = _without_bare_form(protocol)
-        salvage, is_frame = Salvage(framed), frame_test(framed.framing)
-        self._is_frame = is_frame
+        salvage, self._are_frames = Salvage(framed), frames_test(framed.framing)
         directions: tuple[Direction, ...] = (HOST, READER, UNKNOWN)
         self._streams = {
-            each: _Stream(each, Framer(framed.framing, salvage), is_frame) for each in directions
+            each: _Stream(each, Framer(framed.framing, salvage), self._are_frames) for each in directions
         }
         for direction in _bare_directions(protocol.framing):
-            self._streams[direction] = _Stream(direction, Framer(framed.framing), is_frame=bool)
+            self._streams[direction] = _Stream(direction, Framer(framed.framing), are_frames=all)
         # When the tap on the reader's side was last plugged in again.
         self.reader_tap_back_at: float | None = None
         self._held: list[Frame] = []
@@ -119,7 +120,7 @@ class Streams:
         if not chunks or self.pending:
             return []
         times, directions, data, marks = zip(*chunks, strict=True)
-        if marks.count(None) < len(marks) or not all(map(self._is_frame, data)):
+        if marks.count(None) < len(marks) or not self._are_frames(data):
             return []
         for direction in set(directions):
             self._streams[direction].was_passed_by = True
@@ -133,7 +134,7 @@ class Streams:
             order += 1
             stream = streams[direction]
             if mark is None:
-                if not stream.origins and stream.is_frame(data):
+                if not stream.origins and stream.are_frames([data]):
                     held.append(Frame(order, time, direction, data, True))
                     stream.was_passed_by = True
                     if from_reader.origins and self._ends_read(held[-1:]):
