@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 # Many tests start the program. Where Python may write no bytecode, each start would compile it anew.
 test: lint
 	$(BIN)/python -m compileall -q sniffer dissectors captures
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .

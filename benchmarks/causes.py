@@ -57,7 +57,8 @@ def other_protocol(name: str, frames: int, chance: random.Random) -> Case:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=2, help="cases for each fault, protocol, side and size")
-    parser.add_argument("--clean", type=int, default=1000, help="conversations of each kind without a fault")
+    parser.add_argument("--clean", type=int, default=1000, help="healthy conversations, and as many noisy")
+    parser.add_argument("--foreign", type=int, default=200, help="random captures, and foreign ones")
     parser.add_argument("--first-round", type=int, default=0, help="later rounds have other seeds")
     parser.add_argument("--kinds", nargs="+", choices=sorted(CODES), default=CODES, metavar="CODE")
     parser.add_argument("--uart", choices=uneven_uart.VARIANTS, help="misread lines with the second model")
@@ -81,12 +82,9 @@ def main() -> None:
                 print(f"| {code} | {total} | {' | '.join(shares)} |")
     print()
     for make in (faults.healthy, faults.noisy, random_bytes, other_protocol):
-        named = list(invented(make, arguments.clean))
-        print(
-            f"{make.__name__}: a planted kind is named in {len(named)} of {arguments.clean}",
-            *named,
-            sep="\n  ",
-        )
+        count = arguments.foreign if make in (random_bytes, other_protocol) else arguments.clean
+        named = list(invented(make, count))
+        print(f"{make.__name__}: a planted kind is named in {len(named)} of {count}", *named, sep="\n  ")
     print(f"\n{time.process_time() - began:.0f} CPU seconds")
 
 
