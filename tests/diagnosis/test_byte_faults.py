@@ -226,6 +226,11 @@ def test_a_slice_of_the_benchmarks_lines_without_a_fault(make):
     assert list(causes.invented(make, 8)) == []
 
 
+def test_a_foreign_head_that_recurs_is_no_misread_frame():
+    case = faults.other_protocol(faults.LONG, random.Random("other_protocol 196"))
+    assert getattr(case.cause(), "code", None) not in faults.CODES
+
+
 def test_other_protocols_get_no_cause():
     chance, frames = random.Random(1), []
     for _ in range(40):
