@@ -293,7 +293,7 @@ class Protocol:
 
     def commands_echoed_by(self, body: bytes) -> tuple[Command, ...]:
         """The commands that a reply's body could belong to, going by the code that it repeats."""
-        code = bytes(body[offset] for _, offset in self.echoed if offset < len(body))
+        code = bytes([body[offset] for _, offset in self.echoed if offset < len(body)])
         if not code or len(code) < len(self.echoed):
             return ()
         return _commands_answered_with(self, code)

@@ -56,7 +56,8 @@ moment instead, and only when a frame is in doubt.
 A live line cannot wait so long: it hands the request out at once and amends it later. `session` runs
 detection and then the pipeline that detection chose.
 
-`fastpath` has the caches, and a shortcut for a request that is followed by its reply. It also marks the
-polls that only repeat the one before, which later stages may pass by. It must give the same frames as the
-stages do. The engine's switch turns it off, and the tests run both ways.
+`fastpath` has the caches, and a shortcut for a request that is followed by its reply. Another takes the
+runs of equal frames from a lone sender. It also marks the polls that only repeat the one before, which later
+stages may pass by. It must give the same frames as the stages do. The engine's switch turns it off, and the
+tests run both ways.
 """

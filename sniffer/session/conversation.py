@@ -13,6 +13,7 @@ from dissectors.core.protocol import Protocol
 from sniffer.capture import HOST, READER, UNKNOWN
 from sniffer.session.direction.echoes import Echoes
 from sniffer.session.direction.single_wire import SingleWire
+from sniffer.session.fastpath.copies import count_copies, mark_empty_replies
 from sniffer.session.fastpath.dissector import FastDissector, dissector_for
 from sniffer.session.frame import Frame
 from sniffer.session.framing.unframed_bytes import UnframedBytes, is_remains_of_frame
@@ -102,6 +103,8 @@ class Conversation:
                     continue
                 self._take_reply(frame, self._skew.plausible(candidates, frame, self.number))
             done.append(frame)
+            if frame.inferred and isinstance(self._dissector, FastDissector):
+                done += self._take_copies_of(frame)
         return done
 
     def note_reader_heard(self) -> None:
@@ -129,6 +132,8 @@ class Conversation:
         # At the start of a single wire, and where it echoes, a frame's place says too little.
         infer = self._single_wire.requests_seen and not (self._echoes.seen or acknowledged)
         frames, places = self._queue.all_ready()
+        if frames[places.start].direction == UNKNOWN and not infer:
+            return []
         count = dissector.take_exchanges(frames, places, self.number, infer=infer, acknowledged=acknowledged)
         taken = self._queue.pop_many(count)
         if taken:
@@ -140,6 +145,26 @@ class Conversation:
             self._echoes.note_reply()
             self._single_wire.note_request()
             self._pairer.note_exchange(request, reply)
+        return taken
+
+    def _take_copies_of(self, model: Frame) -> list[Frame]:
+        """A lone sender's polls or replies come in long runs, and who sent them need not be asked again."""
+        following = self._queue.next_ready()
+        if following is None or following.raw != model.raw:
+            return []
+        if model.findings or model.control or not self._single_wire.has_lone_sender(model.number - 1):
+            return []
+        if model.direction == HOST and (model.time is not None or self._echoes.seen):
+            return []
+        taken: list[Frame] = []
+        for _ in range(count_copies(model, *self._queue.all_ready())):
+            taken.append(frame := self._queue.pop())
+            frame.direction, frame.inferred = model.direction, True
+            if model.direction == HOST:
+                self._take_request(frame)
+            else:
+                self._take_reply(frame, [])
+        mark_empty_replies(taken)
         return taken
 
     def _count(self, frame: Frame) -> None:

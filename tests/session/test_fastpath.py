@@ -138,3 +138,14 @@ def test_reads_amid_writes_and_telling_data_read_the_same(name):
         uid = chance.randbytes(3) if chance.random() < 0.1 else uid
         frames += request.fill(uid, turn, chance), reply.fill(uid, turn, chance)
     assert_same_both_ways(timed(traffic.with_senders(frames, name)), name)
+
+
+@pytest.mark.parametrize("timed_chunks", [False, True], ids=["raw", "timed"])
+@pytest.mark.parametrize("side", [0, 1], ids=["host", "reader"])
+@pytest.mark.parametrize("name", ["feig", "pepper", "rr3036"])
+def test_one_side_without_directions_reads_the_same(name, side, timed_chunks):
+    alone = list(islice(traffic.polling(name), side, 240, 2))
+    other = traffic.healthy_exchanges(name)[0]
+    frames = [*alone, other[side].raw, other[side].raw, *alone[:50], other[1 - side].raw, *alone[:10]]
+    chunks = [Chunk(at / 10 if timed_chunks else None, "unknown", raw) for at, raw in enumerate(frames)]
+    assert_same_both_ways(chunks, name)

@@ -91,7 +91,9 @@ class _Reader:
         draft.summary, draft.block_phrase, draft.parts = summary, block, ()
         draft.regular = draft.fits = True
         draft.damage = draft.signal = None
-        if not summary:
+        if not summary and detail is not None and not reports and status and status.outcome is _OK:
+            draft.summary = verdicts.summary_of(draft, trimmed(detail))
+        elif not summary:
             verdicts.judge(draft)
         draft.__class__ = frozen
         return draft  # type: ignore[return-value]

@@ -37,6 +37,10 @@ class SingleWire:
     def note_request(self) -> None:
         self.requests_seen = True
 
+    def has_lone_sender(self, number: int) -> bool:
+        """Whether only one side has spoken in so many records, and those are enough."""
+        return number >= RECORDS_FOR_LONE_SENDER and self.requests_seen != self._history.reader_heard
+
     def sender_of(self, frame: Frame, upcoming: Upcoming, number: int) -> Direction:
         """A frame is what it says or reads better as. `number` is the count of the records before it.
 
@@ -79,11 +83,7 @@ class SingleWire:
         ? 00 6A 01    "RF on"
         ? 00 6A 00    "RF off", and no "OK" to that
         """
-        if (
-            number < RECORDS_FOR_LONE_SENDER
-            or frame.damage
-            or self.requests_seen == self._history.reader_heard
-        ):
+        if frame.damage or not self.has_lone_sender(number):
             return None
         if self.requests_seen:
             return HOST if self._dissector.request(frame).fits else None

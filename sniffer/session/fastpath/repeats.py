@@ -21,10 +21,14 @@ _NO_TAG, _NONE_FOUND = Trait.NO_TAG, Outcome.NO_TAG
 _REPEATED: Final = attrgetter("repeated")
 
 
+def says_no_tag(reply: Message) -> bool:
+    no_tag = _NO_TAG in reply.traits or (reply.status and reply.status.outcome is _NONE_FOUND)
+    return bool(no_tag) and not reply.uids
+
+
 def empty_poll(request: Message, reply: Message) -> bytes | None:
     """If the exchange is a poll that finds nothing: what its repeats have in common."""
-    no_tag = _NO_TAG in reply.traits or (reply.status and reply.status.outcome is _NONE_FOUND)
-    if not no_tag or Trait.INVENTORY not in request.traits or reply.uids:
+    if not says_no_tag(reply) or Trait.INVENTORY not in request.traits:
         return None
     offset = request.protocol.sequence_offset
     bodies = request.body, reply.body
