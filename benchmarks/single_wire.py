@@ -1,5 +1,6 @@
 """How much slower a line is read that has no directions, or only one side."""
 
+import statistics
 from itertools import islice
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from benchmarks import traffic
 from benchmarks.process import OURS, measure
 from benchmarks.tables import table
 
-FRAMES = 100_000
+FRAMES, ROUNDS = 100_000, 3
 PROTOCOL = "feig"
 TRAFFIC = {"A night's polling": traffic.polling, "No reply repeated": traffic.varied}
 # The first frame to take, and the step to the next.
@@ -15,14 +16,15 @@ SIDES = {"Both sides": (0, 1), "The host alone": (0, 2), "The reader alone": (1,
 
 
 def main(folder: Path) -> None:
-    rows, file = {}, folder / "wire"
+    rows = {}
     for title, make in TRAFFIC.items():
-        usual = measure(*OURS, "decode", traffic.record(file, make(PROTOCOL), FRAMES)).cpu_seconds
-        cells = []
-        for first, step in SIDES.values():
-            file.write_bytes(b"".join(islice(make(PROTOCOL), first, FRAMES * step, step)))
-            cells.append(f"{measure(*OURS, 'decode', file).cpu_seconds / usual:.1f}x")
-        rows[title] = cells
+        files = [traffic.record(folder / "usual", make(PROTOCOL), FRAMES)]
+        for name, (first, step) in SIDES.items():
+            files.append(folder / name)
+            files[-1].write_bytes(b"".join(islice(make(PROTOCOL), first, FRAMES * step, step)))
+        rounds = [[measure(*OURS, "decode", file).cpu_seconds for file in files] for _ in range(ROUNDS)]
+        usual, *others = map(statistics.median, zip(*rounds, strict=True))
+        rows[title] = [f"{each / usual:.1f}x" for each in others]
     table(
         f"CPU time for {FRAMES:,} frames as raw bytes, over that for a recording, {PROTOCOL}",
         list(SIDES),
