@@ -26,7 +26,7 @@ from sniffer.session.protocol_choice import chosen_protocol
 from sniffer.session.session import Session
 
 # Larger batches are slower, because they outgrow the processor's cache.
-BATCH_CHUNKS, BATCH_BYTES = 128, 65536
+BATCH_CHUNKS, BATCH_BYTES = 256, 65536
 
 _DATA: Final = attrgetter("data")
 
