@@ -240,10 +240,17 @@ def test_other_protocols_get_no_cause():
 
 
 @pytest.mark.parametrize(
-    "name", ["docklight-xenax.txt", "hhd-request-view-zigbee.txt", "esphome-uart-debug.txt"]
+    "name",
+    [
+        "docklight-xenax.txt",
+        "hhd-request-view-zigbee.txt",
+        "esphome-uart-debug.txt",
+        "ch340-usbpcap-sv241.pcapng",
+    ],
 )
 def test_real_traffic_of_other_devices_gets_no_cause(name, shared):
-    assert not analyzed(open_capture(shared / "samples" / name).chunks)[2].diagnosis.byte_faults.found
+    byte_faults = analyzed(open_capture(shared / "samples" / name).chunks)[2].diagnosis.byte_faults
+    assert not byte_faults.causes()
 
 
 @pytest.mark.parametrize("name", ["stuffy", "texty"])

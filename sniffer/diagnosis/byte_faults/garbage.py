@@ -43,8 +43,9 @@ LIKELY_BITS, PROOF_BITS = 10, 44
 _RECEIVER_BITS, _PULSE_BITS, _RECURRING_BITS = 6, 5, 11
 # What it takes where the common frames make up only a part of the garbage.
 _PARTIAL_BITS: Final = 32
-# Another device's frames repeat their own few bytes, which can match so small a part by chance.
-_SMALL_PART: Final = 0.25
+# Another device repeats its own few bytes, of which some match by chance. So it takes proof where more
+# than this many are left over.
+_MOST_LEFT_OVER: Final = 128
 # Tried with all sequence numbers, which takes up to a tenth of a second each.
 _MOST_EXACT_WAYS, _MOST_INEXACT_WAYS = 2, 6
 # A head makes a byte or two of a frame's garbage, which has up to twenty.
@@ -126,9 +127,9 @@ def misread_common_frames(
     if best.bits < LIKELY_BITS:
         return None
     # Any traffic holds a few bytes that some receiver could have made. Those must then be all there is.
-    share = best.matched / len(garbage)
-    needed = PROOF_BITS if share < _SMALL_PART else _PARTIAL_BITS
-    return best if share >= _LEAST_FITTING or best.bits >= needed else None
+    whole = best.matched >= _LEAST_FITTING * len(garbage)
+    needed = PROOF_BITS if len(garbage) - best.matched > _MOST_LEFT_OVER else _PARTIAL_BITS
+    return best if whole or best.bits >= needed else None
 
 
 def standard_rate(rate: float) -> int | None:
