@@ -67,20 +67,17 @@ def main(folder: Path) -> None:
     peaks: dict[str, list[str]] = {}
     for title, work in _works(folder).items():
         ours: defaultdict[str, list[Run]] = defaultdict(list)
+        each_turn: defaultdict[str, list[float]] = defaultdict(list)
         in_c = [measure(*work.in_c)]
-        # They take turns, so that a drift of the machine meets all.
-        for _ in range(ROUNDS):
-            for name, command in work.ours.items():
-                ours[name].append(measure(*command))
+        # The machine's speed drifts, so each run is compared with those of tshark just before and after it.
+        for name, command in [*work.ours.items()] * ROUNDS:
+            ours[name].append(run := measure(*command))
             in_c.append(measure(*work.in_c))
-        seconds = _median_seconds(in_c)
-        ratios[title] = [f"{seconds / _median_seconds(runs):.2f}" for runs in ours.values()]
+            each_turn[name].append((in_c[-2].seconds + in_c[-1].seconds) / 2 / run.seconds)
+        seconds = statistics.median(run.seconds for run in in_c)
+        ratios[title] = [f"{statistics.median(each):.2f}" for each in each_turn.values()]
         ratios[title].append(f"{work.frames / seconds / 1000:.0f},000")
         print(f"Timed: {title}:", *ratios[title], file=sys.stderr)
         peaks[title] = [f"{max(run.megabytes for run in runs):.0f}" for runs in (*ours.values(), in_c)]
     table("Frames a second, over those of tshark", [*registry.BUILT_IN, "tshark's frames a second"], ratios)
     table("Peak memory in MB", [*registry.BUILT_IN, "tshark"], peaks)
-
-
-def _median_seconds(runs: Sequence[Run]) -> float:
-    return statistics.median(run.seconds for run in runs)
