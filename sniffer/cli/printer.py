@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from typing import TextIO
+from typing import Final, TextIO
 
 from sniffer.cli.console import tell, wants_colour
 from sniffer.cli.options import RowFormat, TimeFormat
@@ -11,12 +11,21 @@ from sniffer.devices import is_terminal
 from sniffer.errors import UsageError
 from sniffer.session.frame import Frame
 
+# A frame's JSON takes kilobytes. That of a whole batch would be fresh memory from the system each time.
+JSON_FRAMES_AT_ONCE: Final = 32
+
 
 class Printer:
     def __init__(
-        self, render: Callable[[Sequence[Frame]], str], stream: TextIO, *, builds_trees: bool = False
+        self,
+        render: Callable[[Sequence[Frame]], str],
+        stream: TextIO,
+        *,
+        builds_trees: bool = False,
+        frames_at_once: int = sys.maxsize,
     ) -> None:
-        self._render, self._stream, self._builds_trees = render, stream, builds_trees
+        self._render, self._stream = render, stream
+        self._builds_trees, self._frames_at_once = builds_trees, frames_at_once
 
     def print_all(self, batches: Iterable[Sequence[Frame]], *, may_wait: bool) -> None:
         """If rows `may_wait` for later ones, field trees are built on a second core."""
@@ -32,8 +41,8 @@ class Printer:
             self.print(batch)
 
     def print(self, frames: Sequence[Frame]) -> None:
-        if frames:
-            self._write(self._render(frames))
+        for at in range(0, len(frames), self._frames_at_once):
+            self._write(self._render(frames[at : at + self._frames_at_once]))
 
     def _write(self, text: str) -> None:
         self._stream.write(text)
@@ -75,7 +84,7 @@ def make_printer(
     if row_format is RowFormat.JSON and not columns:
         from sniffer.outputs.json_lines import json_lines
 
-        return Printer(json_lines, stream)
+        return Printer(json_lines, stream, frames_at_once=JSON_FRAMES_AT_ONCE)
     from sniffer.outputs.columns import Columns
 
     table = Columns(columns)

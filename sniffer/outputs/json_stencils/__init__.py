@@ -32,7 +32,7 @@ class _Stencil:
         changed = number ^ self._model
         if changed & self._fixed:
             return False
-        return all(guard.holds(raw) for guard in self._guards if changed & guard.bits)
+        return not self._guards or all(each.holds(raw) for each in self._guards if changed & each.bits)
 
 
 class _Kind:
