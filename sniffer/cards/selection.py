@@ -6,6 +6,7 @@ from dissectors.core.declaration import state
 from dissectors.engine.message import Message
 from dissectors.standards.chips import Evidence
 from sniffer.cards.tag import Sketch, Tag
+from sniffer.session.matching import address_of
 
 
 @state(slots=True)
@@ -78,7 +79,7 @@ class Selections:
 
     def of(self, message: Message) -> Selection:
         """A request to a broadcast address counts for the reader that was heard last."""
-        address = _address_of(message)
+        address = _reader_of(message)
         selection = self._by_address.get(address)
         if selection is None:
             # The first reader to answer is the one that the broadcasts before have reached.
@@ -89,16 +90,14 @@ class Selections:
 
     def is_latest(self, message: Message) -> bool:
         """Whether it is to or from the reader that was heard last."""
-        return self._by_address.get(_address_of(message)) is self._by_address[None]
+        return self._by_address.get(_reader_of(message)) is self._by_address[None]
 
     def clear(self) -> None:
         for selection in self._by_address.values():
             selection.clear()
 
 
-def _address_of(message: Message) -> int | None:
-    addressing = message.protocol.addressing
-    if addressing is None or len(message.body) <= addressing.offset:
-        return None
-    address = message.body[addressing.offset] & addressing.mask
-    return None if address in addressing.broadcast else address
+def _reader_of(message: Message) -> int | None:
+    """None for a broadcast, and where the protocol has no addresses."""
+    addressing, address = message.protocol.addressing, address_of(message)
+    return None if addressing and address in addressing.broadcast else address

@@ -15,7 +15,6 @@ from dissectors.engine.tracking import observed
 from sniffer.bounds import drop_oldest
 from sniffer.capture import READER
 from sniffer.cards.factory_keys import has_factory_key
-from sniffer.diagnosis.conversation.history import address_of
 from sniffer.diagnosis.preamble import OwnPreamble
 from sniffer.diagnosis.reader_state import (
     CHANGES_CARD,
@@ -27,6 +26,7 @@ from sniffer.diagnosis.reader_state import (
 )
 from sniffer.diagnosis.timing import Timing
 from sniffer.session.frame import Frame
+from sniffer.session.matching import address_of
 
 # Both are notes, because a healthy installation has factory keys and deliberate locks too.
 DEFAULT_KEY: Final = Finding(

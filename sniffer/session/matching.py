@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from dissectors.core.framing import Signal
-from dissectors.core.protocol import Protocol
+from dissectors.core.protocol import Outcome, Protocol
 from dissectors.core.roles import Trait
 from dissectors.engine.message import Message, decode_request
 from sniffer.capture import HOST, READER, UNKNOWN
@@ -14,7 +14,7 @@ from sniffer.session.frame import Frame
 # No host's time-out is so short, since a USB adapter alone holds bytes back for 16 ms.
 BACK_TO_BACK: Final = 0.02
 
-_ACKNOWLEDGE: Final = Signal.ACKNOWLEDGE
+_ACKNOWLEDGE, _NO_TAG, _NONE_FOUND = Signal.ACKNOWLEDGE, Trait.NO_TAG, Outcome.NO_TAG
 
 
 class Pair(NamedTuple):
@@ -26,6 +26,17 @@ def message_of(frame: Frame) -> Message:
     """For a frame that is known to be decoded."""
     assert frame.message
     return frame.message
+
+
+def address_of(message: Message) -> int | None:
+    addressing = message.protocol.addressing
+    if addressing is None or len(message.body) <= addressing.offset:
+        return None
+    return message.body[addressing.offset] & addressing.mask
+
+
+def reports_no_tag(reply: Message) -> bool:
+    return _NO_TAG in reply.traits or (reply.status is not None and reply.status.outcome is _NONE_FOUND)
 
 
 def is_acknowledgement(frame: Frame) -> bool:

@@ -11,6 +11,7 @@ from dissectors.engine.fields import describe
 from dissectors.engine.message import Message
 from sniffer.capture import READER
 from sniffer.session.frame import Frame
+from sniffer.session.matching import address_of, reports_no_tag
 
 # Enough for a host that reads all of a MIFARE Classic 4K after selecting it once.
 KEPT_FRAMES: Final = 1024
@@ -38,8 +39,7 @@ class Exchange(NamedTuple):
 
     @property
     def found_no_tag(self) -> bool:
-        status = self.reply.status
-        return Trait.NO_TAG in self.reply.traits or (status is not None and status.outcome is Outcome.NO_TAG)
+        return reports_no_tag(self.reply)
 
     @property
     def succeeded(self) -> bool:
@@ -69,13 +69,6 @@ def exchange_of(frame: Frame) -> Exchange | None:
     if not reply or not request or frame.request is None or frame.uncertain or reply.damage or request.damage:
         return None
     return Exchange(request, reply, frame.request, frame)
-
-
-def address_of(message: Message) -> int | None:
-    addressing = message.protocol.addressing
-    if addressing is None or len(message.body) <= addressing.offset:
-        return None
-    return message.body[addressing.offset] & addressing.mask
 
 
 def hides_a_step(frame: Frame) -> bool:

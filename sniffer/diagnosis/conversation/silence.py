@@ -11,9 +11,10 @@ from dissectors.core.roles import Role, Trait
 from dissectors.core.text import counted
 from sniffer.capture import HOST
 from sniffer.diagnosis.cause import LIKELY, UNEXPLAINED, Cause, frame_list
-from sniffer.diagnosis.conversation.history import Exchange, History, address_of, exchange_of, text_with
+from sniffer.diagnosis.conversation.history import Exchange, History, exchange_of, text_with
 from sniffer.diagnosis.groups import MOST_OCCURRENCES
 from sniffer.session.frame import Frame
+from sniffer.session.matching import address_of
 
 # On a live line a request is known to be unanswered only later, by when so many frames may have followed.
 _UNSETTLED_FRAMES: Final = 16

@@ -12,11 +12,11 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from dissectors.core.framing import Signal
-from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Role, Trait
 from dissectors.engine.message import Message
 from sniffer.capture import READER
 from sniffer.session.frame import Frame
+from sniffer.session.matching import reports_no_tag
 
 # A step stays open for late replies until this many newer ones have begun.
 OPEN_STEPS: Final = 8
@@ -105,7 +105,7 @@ def content(frame: Frame) -> bytes:
 
 
 def finds_no_tag(reply: Message) -> bool:
-    if Trait.NO_TAG in reply.traits or (reply.status and reply.status.outcome is Outcome.NO_TAG):
+    if reports_no_tag(reply):
         return True
     # Some readers report success, and count zero tags.
     return reply.summary.endswith("no tag")

@@ -9,21 +9,19 @@ from itertools import filterfalse, groupby
 from operator import attrgetter
 from typing import Final
 
-from dissectors.core.protocol import Outcome
 from dissectors.core.roles import Trait
 from dissectors.engine.message import Message
 from sniffer.session.frame import Frame
+from sniffer.session.matching import reports_no_tag
 
 EXCHANGES_SEEN: Final = 2
 # A request, its acknowledgement and its reply.
 _LONGEST_EXCHANGE: Final = 3
-_NO_TAG, _NONE_FOUND = Trait.NO_TAG, Outcome.NO_TAG
 _REPEATED: Final = attrgetter("repeated")
 
 
 def says_no_tag(reply: Message) -> bool:
-    no_tag = _NO_TAG in reply.traits or (reply.status and reply.status.outcome is _NONE_FOUND)
-    return bool(no_tag) and not reply.uids
+    return reports_no_tag(reply) and not reply.uids
 
 
 def empty_poll(request: Message, reply: Message) -> bytes | None:
